@@ -1,0 +1,1 @@
+"""Exact computation and verification of random allocations."""

@@ -1,0 +1,1 @@
+"""Immutable, validated data: instances, constraints and allocations."""

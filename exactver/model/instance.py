@@ -1,0 +1,148 @@
+"""An instance: who wants what, what there is, and what must hold."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+from exactver.model import fields
+from exactver.model.allocation import EVERYONE, Allocation, read_matrix, read_row
+from exactver.model.constraints import Constraint, constraint_document
+from exactver.model.numbers import text
+from exactver.model.rankings import PartialOrder, Ranking, positions, ranking_document
+from exactver.model.rates import UNIT_RATE, Rate
+from exactver.model.schema import COLLECTIVE, FORMAT, read_instance
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Instance:
+    """A validated problem. The arguments are the keys of the instance format, with the same values.
+
+    `Instance({"ann": "a > b", "bo": ["b", "a"]}, supply={"a": 2})`. Bad input raises `InputError`.
+    """
+
+    problem: str
+    agents: tuple[str, ...]
+    objects: tuple[str, ...]
+    preferences: Mapping[str, Ranking]
+    partial_orders: Mapping[str, PartialOrder]
+    priorities: Mapping[str, Ranking]
+    supply: Mapping[str, int]
+    capacity: Mapping[str, int]
+    complete: bool
+    stability: str | None
+    constraints: tuple[Constraint, ...]
+    rates: Mapping[str, Rate]
+    bundles: Mapping[str, tuple[str, ...]]
+    budget: Fraction | None
+    costs: Mapping[str, Fraction]
+    floors: Mapping[str, Fraction]
+
+    def __init__(self, preferences: Mapping[Any, Any], **keys: Any) -> None:
+        for key, value in read_instance({"preferences": preferences, **keys}).items():
+            object.__setattr__(self, key, MappingProxyType(value) if isinstance(value, dict) else value)
+
+    @classmethod
+    def from_document(cls, document: object) -> "Instance":
+        """The instance that a parsed JSON or TOML document describes."""
+        keys = fields.table(document, None, "key", "")
+        if "self" in keys or "preferences" not in keys:
+            read_instance(keys)  # raises the error that fits
+        return cls(**keys)
+
+    def to_document(self) -> dict[str, Any]:
+        """The JSON form, with defaults left out. `from_document` gives this instance back."""
+        document: dict[str, Any] = {
+            "format": FORMAT,
+            "problem": None if self.problem == "allocation" else self.problem,
+            "objects": None if self.problem == "bundles" else list(self.objects),
+            "bundles": {name: list(parts) for name, parts in self.bundles.items()}
+            if self.problem == "bundles"
+            else None,
+            "preferences": {agent: self._preference_document(agent) for agent in self.agents},
+        }
+        optional = {
+            "supply": _counts_document(self.supply),
+            "capacity": _counts_document(self.capacity),
+            "complete": self.complete,
+            "priorities": {name: ranking_document(ranking) for name, ranking in self.priorities.items()},
+            "stability": self.stability,
+            "budget": None if self.budget is None else text(self.budget),
+            "costs": {name: text(cost) for name, cost in self.costs.items()},
+            "floors": {name: text(floor) for name, floor in self.floors.items()},
+            "rates": {name: rate.to_document() for name, rate in self.rates.items()},
+            "constraints": [constraint_document(c, self._collective) for c in self.constraints],
+        }
+        document.update({key: value for key, value in optional.items() if value or type(value) is int})
+        return {key: value for key, value in document.items() if value is not None}
+
+    def replace(self, **keys: Any) -> "Instance":
+        """A copy with other values for these keys of the format. None restores a key's default."""
+        return Instance.from_document({**self.to_document(), **keys})
+
+    def __repr__(self) -> str:
+        return f"<Instance: {self.problem}, {len(self.agents)} agents, {len(self.objects)} objects>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Instance.from_document, (self.to_document(),)
+
+    def __hash__(self) -> int:
+        return hash((self.agents, self.objects, tuple(self.preferences.values())))
+
+    @property
+    def _collective(self) -> bool:
+        return self.problem in COLLECTIVE
+
+    @cached_property
+    def _priority_positions(self) -> dict[str, dict[str, int]]:
+        return {name: positions(ranking) for name, ranking in self.priorities.items()}
+
+    def _preference_document(self, agent: str) -> object:
+        if agent not in self.partial_orders:
+            return ranking_document(self.preferences[agent])
+        order = self.partial_orders[agent]
+        pairs = [[better, name] for name in order for better in order if better in order[name]]
+        return {"partial": [[name] for name in order] + pairs}
+
+
+def _counts_document(counts: Mapping[str, int]) -> object:
+    def written(count: int) -> object:
+        return count if count < 2**53 else text(count)
+
+    if len(set(counts.values())) == 1 and (common := next(iter(counts.values()))) != 1:
+        return written(common)
+    return {name: written(count) for name, count in counts.items() if count != 1}
+
+
+def is_collective(instance: Instance) -> bool:
+    """Whether all agents share one outcome, as in voting and budgeting."""
+    return instance._collective
+
+
+def holders(instance: Instance) -> tuple[str, ...]:
+    """The rows of an allocation."""
+    return (EVERYONE,) if instance._collective else instance.agents
+
+
+def priority_tier(instance: Instance, name: str, agent: str) -> int:
+    """The agent's tier at object `name`, counted from 0. Those it does not list tie last."""
+    if name not in instance.priorities:
+        return 0
+    return instance._priority_positions[name].get(agent, len(instance.priorities[name]))
+
+
+def rate_of(instance: Instance, eater: str) -> Rate:
+    return instance.rates.get(eater, UNIT_RATE)
+
+
+def read_allocation(instance: Instance, value: object, place: str = "") -> Allocation:
+    """A user's allocation (or outcome) with a row for every holder, in the instance's order."""
+    objects: Collection[str] = dict.fromkeys(instance.objects)
+    if not instance._collective:
+        rows = read_matrix(value, instance.preferences, objects, place)
+        return {agent: rows.get(agent, {}) for agent in instance.agents}
+    if isinstance(value, Mapping) and list(value) == [EVERYONE] and isinstance(value[EVERYONE], Mapping):
+        value = value[EVERYONE]
+    return {EVERYONE: read_row(value, objects, place)}

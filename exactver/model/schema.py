@@ -1,0 +1,189 @@
+"""The instance format: from a document's keys to validated fields."""
+
+from collections.abc import Collection, Mapping
+from fractions import Fraction
+from typing import Any
+
+from exactver.model import fields
+from exactver.model.constraints import Scope, read_constraints
+from exactver.model.errors import InputError, brief
+from exactver.model.limits import MAX_AGENTS, MAX_OBJECTS, MAX_PAIRS
+from exactver.model.numbers import non_negative, whole
+from exactver.model.rankings import PartialOrder, Ranking, RankingReader, positions
+from exactver.model.rates import UNIT_RATE, read_rate
+
+FORMAT = 1
+STABILITY_NOTIONS = ("ex-ante", "ex-post", "fractional", "claimwise")
+COLLECTIVE = ("voting", "budgeting")
+
+_COMMON = ("format", "problem", "preferences", "unranked", "rates", "constraints")
+_MARKET = ("objects", "supply", "capacity", "complete", "priorities", "unprioritised", "stability")
+PROBLEM_KEYS = {
+    "allocation": _MARKET,
+    "two-sided": _MARKET,
+    "voting": ("objects",),
+    "budgeting": ("objects", "budget", "costs", "floors"),
+    "bundles": ("bundles", "supply", "complete"),
+}
+KEYS = tuple(dict.fromkeys(_COMMON + sum(PROBLEM_KEYS.values(), ())))
+
+
+def read_instance(document: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of an `Instance`. The keys `unranked` and `unprioritised` are worked into the rankings."""
+    keys = _keys(document)
+    problem = keys["problem"]
+    bundles = _bundles(keys)
+    objects, preferences, orders = _preferences(keys, tuple(bundles) if problem == "bundles" else None)
+    agents = tuple(preferences)
+    priorities = _priorities(keys, agents, objects)
+    if _option(keys, "unprioritised", ("last", "unacceptable")) == "unacceptable":
+        _drop_unprioritised(preferences, orders, priorities)
+    goods = tuple(dict.fromkeys(part for parts in bundles.values() for part in parts)) if bundles else objects
+    scope = Scope(preferences, dict.fromkeys(objects), problem in COLLECTIVE, bool(orders))
+    result = {
+        "problem": problem,
+        "agents": agents,
+        "objects": objects,
+        "preferences": preferences,
+        "partial_orders": orders,
+        "priorities": priorities,
+        "supply": _counts(keys.get("supply", 1), goods, "object", "supply", None),
+        "capacity": _counts(keys.get("capacity", 1), agents, "agent", "capacity", len(objects)),
+        "complete": keys.get("complete", False),
+        "stability": _option(keys, "stability", STABILITY_NOTIONS) if "stability" in keys else None,
+        "constraints": read_constraints(keys.get("constraints", []), scope, "constraints"),
+        "rates": _rates(keys, agents + objects if problem == "two-sided" else agents),
+        "bundles": bundles,
+        **_budget(keys, scope.objects),
+    }
+    _check_together(result)
+    return result
+
+
+def refuse_undefined_stability(notion: str, capacity: Mapping[str, int], supply: Mapping[str, int]) -> None:
+    many_to_many = max(capacity.values(), default=0) > 1 and max(supply.values(), default=0) > 1
+    if notion in ("fractional", "claimwise") and many_to_many:
+        raise InputError(
+            f"{notion} stability has no agreed definition where some capacity and some supply both exceed 1; "
+            "ex-ante and ex-post stability work there",
+            "stability",
+        )
+
+
+def _keys(document: Mapping[str, Any]) -> dict[str, Any]:
+    # The version comes first: a later format may have keys that this release does not know.
+    if document.get("format") is not None and whole(document["format"], "format") != FORMAT:
+        raise InputError(f"this release reads format {FORMAT}, not {brief(document['format'])}", "format")
+    keys = {key: value for key, value in fields.table(document, KEYS, "key", "").items() if value is not None}
+    fields.required(keys, "preferences", "")
+    keys["problem"] = problem = _option(keys, "problem", tuple(PROBLEM_KEYS))
+    for key in keys:
+        if key not in _COMMON + PROBLEM_KEYS[problem]:
+            raise InputError(f"has no meaning where the problem is {problem!r}", key)
+    if not isinstance(keys.get("complete", False), bool):
+        raise InputError(f"expected true or false, found {brief(keys['complete'])}", "complete")
+    return keys
+
+
+def _option(keys: Mapping[str, Any], key: str, options: tuple[str, ...]) -> str:
+    return fields.choice(keys.get(key, options[0]), options, "value", key)
+
+
+def _bundles(keys: Mapping[str, Any]) -> dict[str, tuple[str, ...]]:
+    if keys["problem"] != "bundles":
+        return {}
+    bundles = fields.table(fields.required(keys, "bundles", ""), None, "bundle", "bundles")
+    return {name: fields.names(parts, None, "object", f"bundles.{name}") for name, parts in bundles.items()}
+
+
+def _preferences(
+    keys: Mapping[str, Any], objects: tuple[str, ...] | None
+) -> tuple[tuple[str, ...], dict[str, Ranking], dict[str, PartialOrder]]:
+    if "objects" in keys:
+        objects = fields.names(keys["objects"], None, "object", "objects")
+    elif objects is None and "costs" in keys:
+        objects = tuple(fields.table(keys["costs"], None, "project", "costs"))
+    reader = RankingReader("object", objects)
+    preferences, orders = {}, {}
+    for agent, value in fields.table(keys["preferences"], None, "agent", "preferences").items():
+        if isinstance(value, Mapping):
+            preferences[agent], orders[agent] = reader.partial_order(value, f"preferences.{agent}")
+        else:
+            preferences[agent] = reader.ranking(value, f"preferences.{agent}")
+    if len(preferences) > MAX_AGENTS or len(reader.names) > MAX_OBJECTS:
+        raise InputError(f"the limits are {MAX_AGENTS:,} agents and {MAX_OBJECTS:,} objects", "preferences")
+    if _option(keys, "unranked", ("unacceptable", "last")) == "last":
+        _rank_the_rest(reader.names, preferences, orders)
+    return reader.names, preferences, orders
+
+
+def _rank_the_rest(objects: tuple[str, ...], preferences: dict[str, Ranking], orders: dict[str, PartialOrder]) -> None:
+    if len(objects) * len(preferences) > MAX_PAIRS:
+        raise InputError(f"ranking every object would pass the limit of {MAX_PAIRS:,} pairs", "unranked")
+    for agent, ranking in preferences.items():
+        ranked = positions(ranking)
+        if rest := tuple(name for name in objects if name not in ranked):
+            preferences[agent] = (*ranking, rest)
+            if agent in orders:
+                orders[agent] = {**orders[agent], **dict.fromkeys(rest, frozenset(ranked))}
+
+
+def _priorities(keys: Mapping[str, Any], agents: tuple[str, ...], objects: tuple[str, ...]) -> dict[str, Ranking]:
+    reader = RankingReader("agent", agents)
+    lists = fields.table(keys.get("priorities", {}), dict.fromkeys(objects), "object", "priorities")
+    return {name: reader.ranking(value, f"priorities.{name}") for name, value in lists.items()}
+
+
+def _drop_unprioritised(
+    preferences: dict[str, Ranking], orders: Mapping[str, PartialOrder], priorities: Mapping[str, Ranking]
+) -> None:
+    if orders:
+        raise InputError("'unacceptable' needs rankings, not partial orders", "unprioritised")
+    listed = {name: positions(ranking) for name, ranking in priorities.items()}
+    for agent, ranking in preferences.items():
+        tiers = (tuple(name for name in tier if name not in listed or agent in listed[name]) for tier in ranking)
+        preferences[agent] = tuple(tier for tier in tiers if tier)
+
+
+def _counts(value: object, names: tuple[str, ...], what: str, place: str, unlimited: int | None) -> dict[str, int]:
+    def count(item: object, here: str) -> int:
+        return unlimited if unlimited is not None and item == "unlimited" else whole(item, here)
+
+    if not isinstance(value, Mapping):
+        return dict.fromkeys(names, count(value, place))
+    counts = dict.fromkeys(names, 1)
+    given = fields.table(value, counts, what, place)
+    return counts | {name: count(item, f"{place}.{name}") for name, item in given.items()}
+
+
+def _rates(keys: Mapping[str, Any], eaters: tuple[str, ...]) -> dict[str, Any]:
+    given = fields.table(keys.get("rates", {}), dict.fromkeys(eaters), "agent", "rates")
+    rates = {name: read_rate(value, f"rates.{name}") for name, value in given.items()}
+    return {name: rate for name, rate in rates.items() if rate != UNIT_RATE}
+
+
+def _budget(keys: Mapping[str, Any], projects: Collection[str]) -> dict[str, Any]:
+    def amounts(key: str) -> dict[str, Fraction]:
+        given = fields.table(keys.get(key, {}), projects, "project", key)
+        return {name: non_negative(value, f"{key}.{name}") for name, value in given.items()}
+
+    budget = non_negative(fields.required(keys, "budget", ""), "budget") if keys["problem"] == "budgeting" else None
+    if budget == 0:
+        raise InputError("must be more than 0", "budget")
+    costs, floors = amounts("costs"), amounts("floors")
+    for name, floor in floors.items():
+        if floor > costs.get(name, floor):
+            raise InputError("is more than the project's cost", f"floors.{name}")
+    return {"budget": budget, "costs": costs, "floors": floors}
+
+
+def _check_together(instance: Mapping[str, Any]) -> None:
+    if instance["stability"]:
+        refuse_undefined_stability(instance["stability"], instance["capacity"], instance["supply"])
+    if instance["partial_orders"] and (instance["stability"] or instance["rates"]):
+        key = "stability" if instance["stability"] else "rates"
+        raise InputError("needs rankings; it is not defined for partial orders", key)
+    if instance["problem"] == "two-sided":
+        for name in instance["objects"]:
+            if name in instance["preferences"]:
+                raise InputError(f"{brief(name)} is on both sides; where both sides eat, names must differ", "objects")

@@ -1,0 +1,28 @@
+"""What every rule takes and gives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from exactver.model.allocation import Allocation
+
+
+@dataclass(frozen=True)
+class Options:
+    """`order` lists every eater. With `samples`, a rule that averages over orders draws that many from `seed`."""
+
+    order: tuple[str, ...]
+    shortcuts: bool = True
+    samples: int | None = None
+    seed: str = ""
+    progress: Callable[[int, int, str], None] = lambda done, total, note: None
+
+
+@dataclass(frozen=True)
+class Result:
+    """`evidence` proves that the allocation is the rule's outcome, where the verifier knows the rule."""
+
+    allocation: Allocation
+    note: str = ""
+    evidence: dict[str, Any] | None = None
+    statistics: dict[str, int | str] = field(default_factory=dict)
