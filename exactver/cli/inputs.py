@@ -1,0 +1,85 @@
+"""The INPUT argument and the flags that add to it, shared by every command that takes an instance."""
+
+import functools
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from exactver.formats import load
+from exactver.formats.files import is_count, split_sheet
+from exactver.model.instance import Instance
+from exactver.model.schema import PROBLEM_KEYS, STABILITY_NOTIONS
+
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "supply": {"metavar": "N|TABLE", "help": "Seats of each object: one number for all, or a table."},
+    "capacity": {"metavar": "N|TABLE", "help": "Objects that each agent may get: a number, 'unlimited' or a table."},
+    "priorities": {"metavar": "TABLE", "help": "How each object ranks the agents."},
+    "quotas": {"metavar": "TABLE", "multiple": True, "help": "Limits on groups, or who is in them. Repeatable."},
+    "stability": {"type": click.Choice(STABILITY_NOTIONS), "help": "The stability notion to keep."},
+    "unranked": {"type": click.Choice(["unacceptable", "last"]), "help": "Objects that an agent leaves out."},
+    "unprioritised": {"type": click.Choice(["last", "unacceptable"]), "help": "Agents that an object leaves out."},
+    "cells": {"type": click.Choice(["rank", "score"]), "help": "What a grid holds: ranks (1 is best) or scores."},
+    "round_scores": {"type": click.IntRange(0, 100), "metavar": "PLACES", "help": "Round scores before ranking."},
+    "problem": {"type": click.Choice(list(PROBLEM_KEYS)), "help": "The kind of problem, if INPUT does not say."},
+    "min_funding": {"metavar": "FRACTION", "help": "A project gets nothing, or at least this part of its cost."},
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """INPUT with the flags that were given for it."""
+
+    path: str
+    options: dict[str, Any]
+
+    def load(self) -> Instance:
+        """The instance. How its files were understood goes to standard error."""
+        notes: list[str] = []
+        try:
+            return load(self.path, **self.options, notes=notes)
+        finally:
+            print_notes(notes)
+
+    @property
+    def files(self) -> list[Path]:
+        """The files that `load` reads, INPUT first."""
+        tables = [self.options.get(key) for key in ("supply", "capacity", "priorities")]
+        names = [self.path, *(name for name in tables if name and not is_count(name)), *self.options.get("quotas", ())]
+        return [Path(name) for name in dict.fromkeys(split_sheet(name)[0] for name in names)]
+
+    @property
+    def words(self) -> list[str]:
+        """INPUT and its flags, as the words of a command line."""
+        words = [os.path.join(".", self.path) if self.path.startswith("-") else self.path]
+        for key, given in self.options.items():
+            for value in given if isinstance(given, tuple) else [given]:
+                words += [_flag(key), str(value)]
+        return words
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    """Names come from users' files, so control characters are shown and not sent to the terminal."""
+    for note in notes:
+        click.echo("".join(c if c.isprintable() else repr(c)[1:-1] for c in note), err=True)
+
+
+def instance_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add INPUT and its flags to a command, which gets them as one keyword, `source`."""
+
+    @functools.wraps(command)
+    def with_source(*arguments: Any, input_path: str, **keywords: Any) -> Any:
+        options = {key: value for key in _OPTIONS if (value := keywords.pop(key)) not in (None, ())}
+        return command(*arguments, source=Source(input_path, options), **keywords)
+
+    result: Callable[..., Any] = with_source
+    for key, settings in reversed(_OPTIONS.items()):
+        result = click.option(_flag(key), key, **settings)(result)
+    return click.argument("input_path", metavar="INPUT")(result)
+
+
+def _flag(key: str) -> str:
+    return "--" + key.replace("_", "-")

@@ -1,0 +1,110 @@
+"""From a path to bytes and text, and the notes that tell the user how a file was understood."""
+
+import codecs
+import os
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from exactver.model.errors import InputError
+from exactver.model.limits import MAX_FILE_BYTES
+
+FilePath = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CHUNK = 1 << 24
+
+
+@dataclass(frozen=True)
+class Notes:
+    """Lines about one file. With no list to collect them, warnings go to `warnings` and the rest is dropped."""
+
+    file: str
+    lines: list[str] | None
+
+    def say(self, message: str) -> None:
+        if self.lines is not None:
+            self.lines.append(f"{self.file}: {message}")
+
+    def warn(self, message: str) -> None:
+        if self.lines is None:
+            warnings.warn(f"{self.file}: {message}", stacklevel=2)
+        else:
+            self.lines.append(f"Warning: {self.file}: {message}")
+
+
+@contextmanager
+def reading(path: FilePath, lines: list[str] | None) -> Iterator[Notes]:
+    """Errors raised inside name this file."""
+    try:
+        yield Notes(str(path), lines)
+    except InputError as error:
+        raise error.in_file(path) from None
+    except MemoryError:
+        raise InputError("is too large for the memory available", file=str(path)) from None
+
+
+def split_sheet(path: FilePath) -> tuple[str, str | None]:
+    """`book.xlsx#Seats` names one sheet of a workbook."""
+    name = os.fspath(path)
+    match = re.fullmatch(r"(.*?\.xls[xm])#(.+)", name, re.IGNORECASE)
+    return (match[1], match[2]) if match and not os.path.exists(name) else (name, None)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    too_large = InputError(f"is larger than the limit of {MAX_FILE_BYTES:,} bytes")
+    chunks: list[bytes] = []
+    try:
+        with open(path, "rb") as file:
+            if os.fstat(file.fileno()).st_size > MAX_FILE_BYTES:
+                raise too_large
+            while chunk := file.read(_CHUNK):  # a pipe has no size to ask for
+                chunks.append(chunk)
+                if sum(map(len, chunks)) > MAX_FILE_BYTES:
+                    raise too_large
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    return b"".join(chunks)
+
+
+def decode(data: bytes, notes: Notes) -> str:
+    """The text of a file in any usual encoding, with `\\n` for every line end."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"is not valid {encoding.upper()}", f"byte {error.start + 1}") from None
+        from exactver.formats.codepages import decode_legacy
+
+        text = decode_legacy(data, notes)
+    if "\0" in text:
+        raise InputError("is not a text file or an xlsx workbook")
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text)
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    if not text or text.isspace():
+        raise InputError("is empty")
+    return text
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) * 16 < len(data[:4096]) or min(even, odd) * 4 >= max(even, odd):
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def is_count(word: str) -> bool:
+    """Whether the value of `--supply` or `--capacity` is meant as a number, and not as the name of a table."""
+    return word == "unlimited" or re.fullmatch(r"\s*[+-]?[0-9.][0-9./eE+-]*\s*|[+-]?(inf|nan)", word) is not None

@@ -1,0 +1,71 @@
+"""Writing: readable JSON, and files that are written whole or not at all."""
+
+import json
+import os
+import stat
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from exactver.model.errors import InputError
+
+_compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+_CONTAINERS = {dict, list, tuple}
+# Past this depth, indenting a branching tree would cost more bytes than the tree.
+_MAX_INDENT = 6
+
+
+def dumps(document: object) -> str:
+    """JSON with a line for each row or ranking, keys in their given order, and a final line end."""
+    return _layout(document, 0) + "\n"
+
+
+def _layout(value: object, depth: int) -> str:
+    if depth < _MAX_INDENT and isinstance(value, dict) and value and (depth == 0 or _nests(value.values())):
+        lines = [f"{_compact(str(key))}: {_layout(item, depth + 1)}" for key, item in value.items()]
+        return _block("{", lines, "}", depth)
+    if depth < _MAX_INDENT and isinstance(value, list | tuple) and dict in set(map(type, value)):
+        return _block("[", [_layout(item, depth + 1) for item in value], "]", depth)
+    return _compact(value)
+
+
+def _nests(values: Iterable[object]) -> bool:
+    return not _CONTAINERS.isdisjoint(map(type, values))
+
+
+def _block(opening: str, lines: list[str], closing: str, depth: int) -> str:
+    indent = "\n" + "  " * depth
+    return f"{opening}{indent}  {f',{indent}  '.join(lines)}{indent}{closing}"
+
+
+def write_whole(path: str | os.PathLike[str], data: str | bytes) -> None:
+    """Write `data` (text as UTF-8). A failure leaves any earlier file as it was, and raises `InputError`."""
+    content = data.encode() if isinstance(data, str) else data
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device cannot be replaced
+            Path(path).write_bytes(content)
+        else:
+            _replace(Path(os.path.realpath(path)), content)
+    except BrokenPipeError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be written: {getattr(error, 'strerror', None) or error}", file=str(path)) from None
+
+
+def _replace(target: Path, content: bytes) -> None:
+    mode = None
+    if target.exists():
+        mode = stat.S_IMODE(target.stat().st_mode)
+        target.open("ab").close()  # renaming would get round a file's write protection
+    draft = target.with_name(f".exactver-{os.urandom(6).hex()}.part")
+    try:
+        with draft.open("xb") as file:
+            if mode is not None:
+                draft.chmod(mode)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
