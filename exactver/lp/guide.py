@@ -1,0 +1,108 @@
+"""Suggests the entering variable, in floats. The simplex confirms each suggestion exactly, or ignores it.
+
+Any variable with the right sign in the pivot row may enter. Left to chance the method would wander, so the guide
+runs the dual ratio test for a made-up objective. It looks only at a working set of columns, which grows on demand.
+"""
+
+from collections.abc import Iterable
+from heapq import nsmallest
+
+from exactver.lp.vectors import Vector, rough
+
+# The ways in which a variable outside the basis can move.
+STUCK, UP, DOWN, BOTH = 0, 1, -1, 2
+
+_NEGLIGIBLE = 1e-9
+_ADMITTED_AT_ONCE = 30
+
+Slopes = dict[int, float]
+
+
+class Guide:
+    def __init__(self, columns: list[Vector], moves: list[int]) -> None:
+        self._columns, self._moves = columns, moves
+        self._rows: dict[int, Slopes] = {}
+        self._costs: list[float] = []
+        self.reduced: Slopes = {}
+        self._state = 1
+
+    def add_variable(self, cost: float) -> None:
+        self._costs.append(cost * (1 + self._noise() / 4))
+
+    def add_row(self, row: int, terms: Vector) -> None:
+        self._costs.append(0.0)
+        self.reduced[row] = 0.0
+        self._rows[row] = {v: rough(a) for v, a in terms.items() if v in self.reduced} | {row: -1.0}
+
+    def admit(self, v: int, basic: bool = False) -> None:
+        """Bring a column into the working set."""
+        if v not in self.reduced:
+            self.reduced[v] = 0.0 if basic else self._reduced_cost(v)
+            for row, a in self._columns[v].items():
+                self._rows[row][v] = rough(a)
+
+    def dismiss(self, v: int) -> None:
+        if self.reduced.pop(v, None) is not None:
+            for row in self._columns[v]:
+                del self._rows[row][v]
+
+    def drop_row(self, row: int) -> None:
+        del self._rows[row], self.reduced[row]
+
+    def admit_best(self, eligible: Vector) -> None:
+        def ratio(v: int) -> float:
+            return -self._reduced_cost(v) / (rough(eligible[v]) or _NEGLIGIBLE)
+
+        for v in nsmallest(_ADMITTED_AT_ONCE, (v for v in eligible if v not in self.reduced), key=ratio):
+            self.admit(v)
+
+    def pivot_row(self, weights: Vector) -> Slopes:
+        result: Slopes = {}
+        get = result.get
+        for row, exact in weights.items():
+            weight = rough(exact)
+            for v, a in self._rows[row].items():
+                result[v] = get(v, 0.0) + weight * a
+        return result
+
+    def suggest(self, slopes: Slopes) -> int | None:
+        """The variable that would keep the made-up objective optimal."""
+        moves, reduced = self._moves, self.reduced
+        best, least = None, float("inf")
+        for v, slope in slopes.items():
+            move = moves[v]
+            if move and (
+                slope < -_NEGLIGIBLE if move == UP else slope > _NEGLIGIBLE or (move == BOTH and slope < -_NEGLIGIBLE)
+            ):
+                if move == BOTH:
+                    ratio = _NEGLIGIBLE * (1 + len(self._columns[v])) / abs(slope)
+                elif (ratio := -reduced[v] / slope) < _NEGLIGIBLE:
+                    reduced[v] = move * (1 + self._noise()) * 1e-3  # a tie at zero invites cycling
+                    ratio = -reduced[v] / slope
+                if ratio < least:
+                    best, least = v, ratio
+        return best
+
+    def pivoted(self, slopes: Slopes, entering: int, leaving: int, direction: int) -> None:
+        moves, reduced = self._moves, self.reduced
+        slope = slopes.get(entering, 0.0)
+        step = -reduced[entering] / slope if abs(slope) > _NEGLIGIBLE and moves[entering] != BOTH else 0.0
+        if 0 < step < 1e30:
+            for v, slope in slopes.items():
+                reduced[v] += step * slope
+            reduced[leaving] = direction * step
+        reduced[entering] = 0.0
+
+    def reset(self, variables: Iterable[int]) -> None:
+        """Make up a new objective, for which the present basis is optimal."""
+        for v in variables:
+            self.reduced[v] = self._moves[v] * (1 + self._noise()) if self._moves[v] != BOTH else 0.0
+
+    def _reduced_cost(self, v: int) -> float:
+        reduced = self.reduced
+        return self._costs[v] - sum(reduced[row] * rough(a) for row, a in self._columns[v].items())
+
+    def _noise(self) -> float:
+        """A fixed sequence in [0,1), so that runs repeat."""
+        self._state = (self._state * 6364136223846793005 + 1442695040888963407) % 2**64
+        return (self._state >> 11) / 2**53
