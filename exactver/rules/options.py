@@ -20,9 +20,12 @@ class Options:
 
 @dataclass(frozen=True)
 class Result:
-    """`evidence` proves that the allocation is the rule's outcome, where the verifier knows the rule."""
+    """`evidence` proves that the allocation is the rule's outcome, where the verifier knows the rule.
+
+    Evidence that takes time to build comes as a function that builds it.
+    """
 
     allocation: Allocation
     note: str = ""
-    evidence: dict[str, Any] | None = None
+    evidence: dict[str, Any] | Callable[[], dict[str, Any]] | None = None
     statistics: dict[str, int | str] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""Markets whose upper bounds are laminar, as flow networks."""

@@ -1,0 +1,42 @@
+"""The Vigilant Eating Rule without linear programs, where the feasible set is a flow network."""
+
+from math import lcm
+from typing import Any
+
+from flint import fmpq
+
+from exactver.feasible.flows.levels import lock_by_level
+from exactver.feasible.flows.network import network_of
+from exactver.feasible.flows.residual import Residual
+from exactver.model.instance import Instance
+from exactver.rules.flows.eating import Eating
+from exactver.rules.options import Options, Result
+
+
+def eat(instance: Instance, options: Options) -> Result | None:
+    """The outcome of VER, or None unless all bounds are laminar upper bounds and all rates constant and positive."""
+    speeds = _speeds(instance)
+    network = None if speeds is None else network_of(instance)
+    if speeds is None or network is None:
+        return None
+    eating = Eating(instance, network, speeds)
+    allocation = eating.run(options.progress)
+
+    def evidence() -> dict[str, Any]:
+        rates = {agent: fmpq(speed) for agent, speed in speeds.items() if speed != 1}
+        steps, path = lock_by_level(Residual(instance, network, allocation), rates)
+        if path:
+            raise AssertionError("eating left an augmenting path")
+        return {"kind": "locks", "member": {}, "steps": steps}
+
+    statistics: dict[str, int | str] = {"path": "flows", "lps": 0, "pivots": eating.forest.pivots}
+    return Result(allocation, evidence=evidence, statistics=statistics)
+
+
+def _speeds(instance: Instance) -> dict[str, int] | None:
+    """The rates in a unit of time that makes them whole."""
+    if any(len(rate.pieces) > 1 or not rate.pieces[0][1] for rate in instance.rates.values()):
+        return None
+    rates = {agent: rate.pieces[0][1] for agent, rate in instance.rates.items()}
+    scale = lcm(*(rate.denominator for rate in rates.values()))
+    return dict.fromkeys(instance.agents, scale) | {agent: int(rate * scale) for agent, rate in rates.items()}
