@@ -1,0 +1,57 @@
+"""Serial dictatorship and random priority."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+
+from flint import fmpq
+
+from exactver.lp.deadline import check_time
+from exactver.model.instance import Instance
+from exactver.rules.classic.domain import agent_order, broken_ties, finish, require_market, strict_lists
+from exactver.rules.classic.orders import Pairs, as_rows, mean_over_orders
+from exactver.rules.classic.promises import Promises
+from exactver.rules.options import Options, Result
+
+
+def serial_dictatorship(instance: Instance, options: Options) -> Result:
+    """In turn, each agent takes her best objects among those left. Earlier agents make way within their ties."""
+    require_market(instance, "serial-dictatorship")
+    return finish(instance, as_rows(_picker(instance)(agent_order(instance, options))))
+
+
+def random_priority(instance: Instance, options: Options) -> Result:
+    """Serial dictatorship in a uniformly random order."""
+    require_market(instance, "random-priority")
+    return finish(instance, *mean_over_orders(instance, options, "random-priority", _picker(instance)))
+
+
+def _picker(instance: Instance) -> Callable[[Sequence[str]], Pairs]:
+    if broken_ties(instance):
+        return partial(_pick_with_ties, instance)
+    return partial(_pick, instance, strict_lists(instance))
+
+
+def _pick(instance: Instance, lists: Mapping[str, list[str]], order: Sequence[str]) -> Iterator[tuple[str, str]]:
+    left = dict(instance.supply)
+    for agent in order:
+        room = instance.capacity[agent]
+        for name in lists[agent]:
+            if not room:
+                break
+            if left[name]:
+                left[name] -= 1
+                room -= 1
+                yield agent, name
+
+
+def _pick_with_ties(instance: Instance, order: Sequence[str]) -> Pairs:
+    # Whole supplies and whole demands keep the flow whole.
+    promises = Promises(instance.supply)
+    for agent in order:
+        check_time()
+        room = fmpq(instance.capacity[agent])
+        for tier in instance.preferences[agent]:
+            if not room:
+                break
+            room = promises.raise_by(promises.add(agent, tier), room)
+    return [(agent, name) for agent, row in promises.rows().items() for name in row]

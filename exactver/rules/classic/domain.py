@@ -1,0 +1,76 @@
+"""Where the classic rules are defined, and what they say about the parts of an instance that they ignore."""
+
+from collections.abc import Collection, Mapping
+from fractions import Fraction
+
+from flint import fmpq
+
+from exactver.model.errors import InputError, brief
+from exactver.model.instance import Instance
+from exactver.model.numbers import to_fraction
+from exactver.rules.options import Options, Result
+
+
+def require_market(instance: Instance, rule: str) -> None:
+    if instance.problem not in ("allocation", "two-sided"):
+        raise InputError(f"{rule} is not defined where the problem is {instance.problem!r}; use ver", "rule")
+    if instance.partial_orders:
+        raise InputError(f"{rule} needs rankings, not partial orders; use ver", "rule")
+
+
+def refuse_ties(instance: Instance, rule: str, instead: str) -> None:
+    for agent, ranking in instance.preferences.items():
+        for tier in ranking:
+            if len(tier) > 1:
+                tie = f"agent {brief(agent)} ties {brief(tier[0])} with {brief(tier[1])}"
+                raise InputError(f"{rule} needs strict rankings, but {tie}; use {instead}", "rule")
+
+
+def strict_lists(instance: Instance) -> dict[str, list[str]]:
+    """Each agent's objects that exist, best first. Ties go by the order of the objects."""
+    position = {name: k for k, name in enumerate(instance.objects)}
+    return {
+        agent: [
+            name
+            for tier in ranking
+            for name in (tier if len(tier) == 1 else sorted(tier, key=position.__getitem__))
+            if instance.supply[name]
+        ]
+        for agent, ranking in instance.preferences.items()
+    }
+
+
+def broken_ties(instance: Instance) -> str:
+    """The note of a rule that ran on `strict_lists`."""
+    tied = any(len(tier) > 1 for ranking in instance.preferences.values() for tier in ranking)
+    return "ties in the agents' rankings were broken by the order of the objects" if tied else ""
+
+
+def agent_order(instance: Instance, options: Options) -> list[str]:
+    """Where both sides eat, the order lists the objects too."""
+    return [name for name in options.order if name in instance.preferences]
+
+
+def finish(
+    instance: Instance, rows: Mapping[str, Mapping[str, fmpq]], *notes: str, stable: Collection[str] = ()
+) -> Result:
+    """The result, with a note on all that the rule ignored. `stable` has the notions that it always meets."""
+    position = {name: k for k, name in enumerate(instance.objects)}
+    allocation = {
+        agent: {name: to_fraction(row[name]) for name in sorted(row, key=position.__getitem__) if row[name]}
+        for agent in instance.agents
+        for row in [rows.get(agent, {})]
+    }
+    parts = {
+        "constraints": instance.constraints,
+        f"{instance.stability} stability": instance.stability and instance.stability not in stable,
+        "eating rates": instance.rates,
+        "demand that every object be given out": instance.complete and not _gives_out_all(instance, allocation),
+    }
+    ignored = " and ".join(part for part, present in parts.items() if present)
+    notes = (*notes, ignored and f"this rule ignores the instance's {ignored}")
+    return Result(allocation, "; ".join(note for note in notes if note))
+
+
+def _gives_out_all(instance: Instance, allocation: Mapping[str, Mapping[str, Fraction]]) -> bool:
+    return sum(sum(row.values()) for row in allocation.values()) == sum(instance.supply.values())

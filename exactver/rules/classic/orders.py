@@ -1,0 +1,59 @@
+"""The mean of a deterministic rule over the orders of the agents: all of them, or a sample."""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from hashlib import sha256
+from itertools import permutations
+from math import factorial
+
+from flint import fmpq
+
+from exactver.lp.deadline import check_time
+from exactver.model.errors import InputError
+from exactver.model.instance import Instance
+from exactver.rules.options import Options
+
+MAX_EXACT_AGENTS = 8
+
+Pairs = Iterable[tuple[str, str]]
+
+
+def as_rows(pairs: Pairs) -> dict[str, dict[str, fmpq]]:
+    return _mean(Counter(pairs), 1)
+
+
+def mean_over_orders(
+    instance: Instance, options: Options, rule: str, outcome: Callable[[Sequence[str]], Pairs]
+) -> tuple[dict[str, dict[str, fmpq]], str]:
+    """The mean, and a note if it is only that of a sample."""
+    orders: Iterator[Sequence[str]]
+    if options.samples is not None:
+        total, note = options.samples, f"a sample of {options.samples:,} orders, not the rule's exact outcome"
+        orders = (_sampled_order(instance.agents, options.seed, k) for k in range(total))
+    elif len(instance.agents) <= MAX_EXACT_AGENTS:
+        total, note, orders = factorial(len(instance.agents)), "", permutations(instance.agents)
+    else:
+        raise InputError(
+            f"{rule} is exact for up to {MAX_EXACT_AGENTS} agents, and here are {len(instance.agents):,}; "
+            "--samples N takes the mean over N random orders",
+            "rule",
+        )
+    counts: Counter[tuple[str, str]] = Counter()
+    for done, order in enumerate(orders):
+        check_time()
+        options.progress(done, total, "orders")
+        counts.update(outcome(order))
+    return _mean(counts, total), note
+
+
+def _sampled_order(agents: Sequence[str], seed: str, number: int) -> list[str]:
+    # Sorting by a hash gives the same order on every version of Python, which `random.shuffle` does not promise.
+    return sorted(agents, key=lambda agent: sha256(json.dumps([seed, number, agent]).encode()).digest())
+
+
+def _mean(counts: Counter[tuple[str, str]], total: int) -> dict[str, dict[str, fmpq]]:
+    rows: dict[str, dict[str, fmpq]] = {}
+    for (agent, name), times in counts.items():
+        rows.setdefault(agent, {})[name] = fmpq(times, total)
+    return rows
