@@ -1,0 +1,254 @@
+"""The instance format, read into one normal form."""
+
+from collections.abc import Collection
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from typing import Any
+
+from . import values
+from .values import Invalid, Number, amount, items, name, names, need, number, record, table, whole
+
+Ranking = list[tuple[str, ...]]
+Matrix = dict[str, dict[str, Number]]  # holder -> object -> amount, with no zero and no empty row
+Rate = tuple[tuple[Number, Number], ...]  # pieces (start, rate)
+Constraint = dict[str, Any]
+
+EVERYONE = "*"
+UNIT_RATE: Rate = ((0, 1),)
+NOTIONS = ("ex-ante", "ex-post", "fractional", "claimwise")
+
+_MARKET = "objects supply capacity complete priorities unprioritised stability"
+_PROBLEM_KEYS = {
+    "allocation": _MARKET,
+    "two-sided": _MARKET,
+    "voting": "objects",
+    "budgeting": "objects budget costs floors",
+    "bundles": "bundles supply complete",
+}
+_CONSTRAINT_KEYS = {  # required, optional
+    "quota": ("", "agents objects min max"),
+    "share": ("agents", "objects min max"),
+    "linear": ("terms", "min max"),
+    "welfare": ("utilities min", ""),
+    "endowment": ("allocation", ""),
+    "hull": ("allocations", ""),
+    "any_of": ("options", ""),
+    "integral": ("", ""),
+    "ex_post": ("constraints", ""),
+}
+
+
+class Instance:
+    """An instance document, checked, with every default filled in."""
+
+    def __init__(self, document: object) -> None:
+        given = {key: value for key, value in table(document).items() if value is not None}
+        need(whole(given.get("format", 1)) == 1, "this verifier reads instances of format 1")
+        self.problem = name(given.get("problem", "allocation"), _PROBLEM_KEYS)
+        keys = record(
+            document, "preferences", f"format problem unranked rates constraints {' '.join(_PROBLEM_KEYS.values())}"
+        )
+        record(keys, "preferences", f"format problem unranked rates constraints {_PROBLEM_KEYS[self.problem]}")
+        self.collective = self.problem in ("voting", "budgeting")
+        self.bundles = {b: sorted(names(parts)) for b, parts in table(keys.get("bundles", {})).items()}
+        need(self.problem != "bundles" or "bundles" in keys, "'bundles' is missing")
+        self._read_preferences(keys)
+        self._read_priorities(keys)
+        self.rank = {i: positions(ranking) for i, ranking in self.tiers.items()}
+        self.accepts: dict[str, Collection[str]] = {EVERYONE: self.objects} if self.collective else {**self.rank}
+        self._read_amounts(keys)
+        self.stability = name(keys["stability"], NOTIONS) if "stability" in keys else None
+        self.need_defined(self.stability)
+        self.eaters = [*self.tiers, *(self.objects if self.problem == "two-sided" else ())]
+        need(len(set(self.eaters)) == len(self.eaters), "where both sides eat, their names must differ")
+        rates = {e: _rate(rate) for e, rate in table(keys.get("rates", {}), set(self.eaters)).items()}
+        self.rates = {e: rate for e, rate in rates.items() if rate != UNIT_RATE}
+        need(not (self.rates and self.above), "rates need rankings, not partial orders")
+        self.paths: dict[str, Constraint] = {}
+        self.constraints = self._constraints(keys.get("constraints", []), "", 0, False)
+
+    def _read_preferences(self, keys: dict[str, Any]) -> None:
+        listed = keys.get(
+            "objects", next((list(table(keys[key])) for key in ("bundles", "costs") if key in keys), None)
+        )
+        # Each name maps to the tier that holds it alone, which a million strict entries then share.
+        self.objects = {o: (o,) for o in names([] if listed is None else listed)}
+        self.tiers: dict[str, Ranking] = {}
+        self.above: dict[str, dict[str, set[str]]] = {}  # for a partial order: object -> all better ones
+        preferences = table(keys["preferences"])
+        need(len(preferences) <= values.MAX_AGENTS, "the agents are past the limit")
+        for i, value in preferences.items():
+            if isinstance(value, dict):
+                chains = items(record(value, "partial")["partial"])
+                self.tiers[i], self.above[i] = _closure([_ranking(c, self.objects, listed is None) for c in chains])
+            else:
+                self.tiers[i] = _ranking(value, self.objects, listed is None)
+        need(len(self.objects) <= values.MAX_OBJECTS, "the objects are past the limit")
+        if name(keys.get("unranked", "unacceptable"), ("unacceptable", "last")) == "last":
+            need(len(self.tiers) * len(self.objects) <= values.MAX_PAIRS, "the pairs are past the limit")
+            for i, ranking in self.tiers.items():
+                ranked = set(positions(ranking))
+                if rest := tuple(sorted(self.objects.keys() - ranked)):
+                    ranking.append(rest)
+                    self.above.get(i, {}).update(dict.fromkeys(rest, ranked))
+
+    def _read_priorities(self, keys: dict[str, Any]) -> None:
+        agents = {i: (i,) for i in self.tiers}
+        lists = {
+            o: _ranking(value, agents, False) for o, value in table(keys.get("priorities", {}), self.objects).items()
+        }
+        self._priority = {o: positions(ranking) for o, ranking in lists.items()}
+        if name(keys.get("unprioritised", "last"), ("last", "unacceptable")) == "unacceptable":
+            need(not self.above, "'unprioritised' needs rankings, not partial orders")
+            for i, ranking in self.tiers.items():
+                kept = (tuple(o for o in tier if i in self._priority.get(o, agents)) for tier in ranking)
+                ranking[:] = filter(None, kept)
+        # Every tier but the last, which holds all the other agents.
+        lists = {o: ranking[:-1] if len(self._priority[o]) == len(agents) else ranking for o, ranking in lists.items()}
+        self.priorities = {o: ranking for o, ranking in lists.items() if ranking}
+
+    def _read_amounts(self, keys: dict[str, Any]) -> None:
+        def counts(key: str, owners: Collection[str]) -> dict[str, int]:
+            def count(value: object) -> int:
+                return len(self.objects) if (key, value) == ("capacity", "unlimited") else whole(value)
+
+            if not isinstance(given := keys.get(key, 1), dict):
+                return dict.fromkeys(owners, count(given))
+            return dict.fromkeys(owners, 1) | {owner: count(value) for owner, value in table(given, owners).items()}
+
+        goods = {good for o in self.objects for good in self.bundles.get(o, [o])}
+        self.supply = counts("supply", () if self.collective else goods)
+        self.capacity = counts("capacity", () if self.collective else self.tiers)
+        self.complete = keys.get("complete", False)
+        need(type(self.complete) is bool, "'complete' is true or false")
+        self.budget = amount(keys.get("budget", 0))
+        need(self.budget or self.problem != "budgeting", "budgeting needs a positive budget")
+        self.costs = {o: amount(value) for o, value in table(keys.get("costs", {}), self.objects).items()}
+        self.floors = {o: amount(value) for o, value in table(keys.get("floors", {}), self.objects).items()}
+        need(all(floor <= self.costs.get(o, floor) for o, floor in self.floors.items()), "a floor exceeds its cost")
+
+    def _constraints(self, value: object, prefix: str, depth: int, drawn: bool) -> list[Constraint]:
+        need(depth <= values.MAX_NESTING // 4, "the constraints are nested past the limit")
+        result = [self._constraint(item, f"{prefix}{k}", depth, drawn) for k, item in enumerate(items(value))]
+        self.paths |= {f"{prefix}{k}": constraint for k, constraint in enumerate(result)}
+        return result
+
+    def _constraint(self, value: object, path: str, depth: int, drawn: bool) -> Constraint:
+        kind = name(table(value).get("kind"), _CONSTRAINT_KEYS)
+        required, optional = _CONSTRAINT_KEYS[kind]
+        keys = record(value, f"kind {required}", f"name {optional}")
+        name(keys.pop("name", kind))
+        misplaced = {"ex_post": depth or self.collective, "hull": drawn, "endowment": self.above}
+        need(not misplaced.get(kind) and not (self.collective and "agents" in keys), "constraint {} is misplaced", path)
+        need("min" not in optional or "min" in keys or "max" in keys, "constraint {} has no bound", path)
+        for key, item in list(keys.items()):
+            if key in ("min", "max"):
+                keys[key] = amount(item) if kind in ("quota", "share") else number(item)
+                need(kind != "share" or keys[key] <= 1, "a share lies between 0 and 1")
+            elif key in ("agents", "objects"):
+                known = self.tiers if key == "agents" else self.objects
+                keys[key] = sorted(names(item, known))
+                if len(keys[key]) == len(known):
+                    del keys[key]
+            elif key == "terms":
+                keys[key] = self.terms([[EVERYONE, *items(term)] for term in items(item)] if self.collective else item)
+            elif key == "utilities":
+                terms = [(i, o, u) for i, row in table(item, self.tiers).items() for o, u in table(row).items()]
+                keys["terms"] = self.terms([(EVERYONE if self.collective else i, o, u) for i, o, u in terms])
+                del keys[key]
+            elif key == "allocation":
+                keys[key] = self.matrix({EVERYONE: item} if self.collective else item)
+            elif key == "allocations":
+                keys[key] = [self.matrix({EVERYONE: point} if self.collective else point) for point in items(item)]
+            elif key == "options":
+                keys[key] = [self._constraints(c, f"{path}.{k}.", depth + 1, drawn) for k, c in enumerate(items(item))]
+            elif key == "constraints":
+                keys[key] = self._constraints(item, f"{path}.", depth + 1, True)
+        need(keys.get("options") != [] and keys.get("allocations") != [], "constraint {} is empty", path)
+        return keys
+
+    def terms(self, value: object) -> Matrix:
+        """The coefficients in `[[holder, object, coefficient], ...]`, with those of one pair added up."""
+        result: Matrix = {}
+        for i, o, a in (items(term, 3) for term in items(value)):
+            row, o = result.setdefault(name(i, self.accepts), {}), name(o, self.objects)
+            row[o] = row.get(o, 0) + number(a)
+        return sparse(result)
+
+    def matrix(self, value: object) -> Matrix:
+        """An allocation. A row may also name the objects that are held in full."""
+        result = {}
+        for i, row in table(value, self.accepts).items():
+            if not isinstance(row, dict):
+                row = dict.fromkeys(names([row] if isinstance(row, str) else row), 1)
+            result[i] = {o: amount(x) for o, x in table(row, self.objects).items()}
+        return sparse(result)
+
+    def priority(self, o: str, i: str) -> int:
+        """k(i) at o."""
+        return self._priority[o].get(i, len(self.priorities[o])) if o in self.priorities else 0
+
+    def need_defined(self, notion: str | None) -> None:
+        need(not (notion and self.above), "stability needs rankings, not partial orders")
+        many_to_many = max(self.capacity.values(), default=0) > 1 and max(self.supply.values(), default=0) > 1
+        need(notion not in NOTIONS[2:] or not many_to_many, "{} stability is not defined for many to many", notion)
+
+    def canonical(self) -> dict[str, Any]:
+        """All that a claim can depend on, the same for every spelling."""
+        same = "problem priorities supply capacity complete stability constraints rates bundles budget costs floors"
+        return {
+            **{key: getattr(self, key) for key in same.split()},
+            "objects": list(self.objects) if self.problem == "two-sided" else sorted(self.objects),
+            "preferences": list(self.tiers.items()),
+            "partial": {i: {o: sorted(better) for o, better in order.items()} for i, order in self.above.items()},
+        }
+
+
+def positions(ranking: Ranking) -> dict[str, int]:
+    return {member: k for k, tier in enumerate(ranking) for member in tier}
+
+
+def sparse(matrix: Matrix) -> Matrix:
+    return {i: kept for i, row in matrix.items() if (kept := {o: x for o, x in row.items() if x})}
+
+
+def _ranking(value: object, alone: dict[str, tuple[str]], admit: bool) -> Ranking:
+    """A list whose inner lists are ties, or a string with `>` and `~`. With `admit`, new names join `alone`."""
+    if type(value) is str:
+        value = [[word.strip() for word in tier.split("~")] for tier in value.split(">")] if value.strip() else []
+    ranking: Ranking = []
+    for entry in items(value):
+        if type(entry) is str and entry in alone:
+            ranking.append(alone[entry])
+        elif tier := names(entry if isinstance(entry, list | tuple) else [entry], None if admit else alone):
+            alone.update({member: (member,) for member in tier if member not in alone})
+            ranking.append(tuple(sorted(tier)))
+    need(len(set().union(*ranking)) == sum(map(len, ranking)), "a name is ranked twice in {}", value)
+    return ranking
+
+
+def _closure(chains: list[Ranking]) -> tuple[Ranking, dict[str, set[str]]]:
+    """The layers of the partial order that the chains give, and all that is above each object."""
+    above: dict[str, set[str]] = {}
+    for better, tier in (pair for chain in chains for pair in pairwise([(), *chain])):
+        for o in tier:
+            above.setdefault(o, set()).update(better)
+    sorter, layers = TopologicalSorter(above), []
+    try:
+        sorter.prepare()
+    except CycleError:
+        raise Invalid("a partial order has a cycle") from None
+    while layer := sorter.get_ready():
+        for o in layer:
+            above[o] = above[o].union(*(above[better] for better in above[o]))
+        layers.append(tuple(sorted(layer)))
+        sorter.done(*layer)
+    return layers, above
+
+
+def _rate(value: object) -> Rate:
+    *early, last = (value or [None]) if isinstance(value, list | tuple) else [{"rate": value}]
+    starts = [0, *(amount(record(piece, "until rate")["until"]) for piece in early)]
+    need(all(a < b for a, b in pairwise(starts)), "each 'until' must be later than the one before it, and than 0")
+    speeds = [amount(piece["rate"]) for piece in [*early, record(last, "rate")]]
+    return tuple((start, speed) for start, speed, before in zip(starts, speeds, [None, *speeds]) if speed != before)
