@@ -1,0 +1,6 @@
+"""`python -m exactver`."""
+
+from exactver.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="exactver")

@@ -1,0 +1,95 @@
+"""`exactver check`."""
+
+import sys
+
+import click
+
+from exactver import api
+from exactver.cli import common
+from exactver.cli.inputs import Source, instance_options, print_notes
+from exactver.formats import load_allocation
+from exactver.formats.files import split_sheet
+from exactver.formats.results import audit_document
+from exactver.model.allocation import Allocation
+from exactver.model.instance import Instance
+from exactver.model.numbers import non_negative
+from exactver.model.results import Audit
+from exactver.model.schema import FORMAT
+
+
+@click.command()
+@click.option("--property", "properties", multiple=True, metavar="NAME", help="A property to decide. Repeatable.")
+@click.option("--all", "everything", is_flag=True, help="Decide every property that applies.")
+@click.option("--endowment", metavar="FILE", help="The allocation that 'individually-rational' compares with.")
+@click.option("--snap", metavar="TOLERANCE", help="Read rounded entries as the simple fractions this near to them.")
+@common.json_option
+@common.certificate_option
+@common.report_option
+@common.time_limit_option
+@instance_options
+@click.argument("allocation")
+def check(
+    source: Source,
+    allocation: str,
+    properties: tuple[str, ...],
+    everything: bool,
+    endowment: str | None,
+    snap: str | None,
+    as_json: bool,
+    certificate: str | None,
+    report: str | None,
+    time_limit: float | None,
+) -> None:
+    """Decide properties of ALLOCATION, each from its definition. The default is what VER promises for INPUT.
+
+    ALLOCATION is the JSON that `solve` writes, a bare allocation, or a table.
+    Exit code: 0 all hold, 1 one fails, 2 bad input, 3 one is undecided and none fails.
+    """
+    if everything and properties:
+        raise click.UsageError("give --all or --property, not both")
+    tolerance = None if snap is None else non_negative(snap, "--snap")
+    tables = [split_sheet(path)[0] for path in (allocation, endowment) if path is not None]
+    common.refuse_bad_outputs([certificate, report], [*source.files, *tables])
+    nothing = {"format": FORMAT, "verdicts": {name: {"verdict": "undecided"} for name in properties}}
+    with common.undecided_if_interrupted(nothing if as_json else None):
+        instance = source.load()
+        given = _load(allocation, instance)
+        owned = None if endowment is None else _load(endowment, instance)
+        with common.progress("Checking") as progress:
+            audit = api.check(
+                instance,
+                given,
+                "all" if everything else list(properties) or None,
+                endowment=owned,
+                snap=tolerance,
+                time_limit=time_limit,
+                progress=progress,
+                interruptible=True,
+            )
+        if certificate or report:
+            from exactver.cli.evidence import write_audit_evidence
+
+            again = [allocation, *(["--all"] if everything else [])]
+            flags = [*(("--property", name) for name in properties), ("--endowment", endowment), ("--snap", snap)]
+            again += [word for flag, value in flags if value is not None for word in (flag, value)]
+            write_audit_evidence(audit, source, certificate, report, tables, again)
+    if as_json:
+        common.print_json(audit_document(audit))
+    else:
+        from exactver.report.terminal import audit_text
+
+        click.echo(audit_text(audit))
+    sys.exit(_exit_code(audit))
+
+
+def _load(path: str, instance: Instance) -> Allocation:
+    notes: list[str] = []
+    try:
+        return load_allocation(path, instance, notes=notes)
+    finally:
+        print_notes(notes)
+
+
+def _exit_code(audit: Audit) -> int:
+    answers = {verdict.verdict for verdict in audit.values()}
+    return common.NO if "fails" in answers else common.UNDECIDED if "undecided" in answers else common.YES

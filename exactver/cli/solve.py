@@ -1,0 +1,86 @@
+"""`exactver solve`."""
+
+import sys
+
+import click
+
+from exactver import api
+from exactver.cli import common
+from exactver.cli.inputs import Source, instance_options
+from exactver.cli.rule_options import order_option, read_order, samples_option, seed_option
+from exactver.formats.exports import export, is_table
+from exactver.formats.output import dumps, write_whole
+from exactver.formats.results import solution_document
+from exactver.model.schema import FORMAT
+
+
+@click.command()
+@click.option("--rule", default="ver", show_default=True, metavar="NAME", help="`exactver compare` shows them all.")
+@click.option("--trace", is_flag=True, help="Show the rounds of eating.")
+@common.json_option
+@click.option("-o", "--output", metavar="FILE", help="Write the result: .json, .csv, .tsv, .xlsx or .tex.")
+@common.certificate_option
+@common.report_option
+@common.time_limit_option
+@order_option
+@samples_option
+@seed_option
+@click.option("--no-shortcuts", is_flag=True, help="Use the general method only. It gives the same tier totals.")
+@click.option("--statistics", is_flag=True, help="Show the method taken and the work done.")
+@instance_options
+def solve(
+    source: Source,
+    rule: str,
+    trace: bool,
+    as_json: bool,
+    output: str | None,
+    certificate: str | None,
+    report: str | None,
+    time_limit: float | None,
+    order: tuple[str, ...],
+    samples: int | None,
+    seed: str | None,
+    no_shortcuts: bool,
+    statistics: bool,
+) -> None:
+    """Compute the exact allocation that a rule gives for INPUT.
+
+    INPUT is an instance (JSON or TOML), a spreadsheet, or a PrefLib or Pabulib file.
+    Exit code: 0 solved, 1 infeasible, 2 bad input, 3 undecided.
+    """
+    as_table = output is not None and is_table(output)
+    common.refuse_bad_outputs([output, certificate, report], source.files)
+    nothing = {"format": FORMAT, "status": "undecided", "rule": rule, "note": "interrupted", "allocation": None}
+    with common.undecided_if_interrupted(nothing if as_json else None):
+        instance = source.load()
+        with common.progress("Solving") as progress:
+            solution = api.solve(
+                instance,
+                rule=rule,
+                order=read_order(order, instance),
+                time_limit=time_limit,
+                shortcuts=not no_shortcuts,
+                samples=samples,
+                seed=seed,
+                progress=progress,
+                interruptible=True,
+            )
+            if as_json or output and not as_table:
+                document = solution_document(solution, trace=trace, statistics=statistics)
+        if output and not as_table:
+            write_whole(output, dumps(document))
+        elif output and solution.status == "solved":
+            export(solution, output)
+        elif output:
+            common.warn(f"{output} was not written, since there is no allocation.")
+        if certificate or report:
+            from exactver.cli.evidence import write_solution_evidence
+
+            write_solution_evidence(solution, source, certificate, report, time_limit)
+    if as_json:
+        common.print_json(document)
+    else:
+        from exactver.report.terminal import solution_text
+
+        click.echo(solution_text(solution, trace=trace, statistics=statistics))
+    sys.exit(common.EXIT_CODES[solution.status])

@@ -1,0 +1,129 @@
+"""An allocation as a table of exact fractions: CSV, TSV, xlsx, LaTeX, or a sympy matrix."""
+
+import csv
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+from exactver.formats.files import FilePath
+from exactver.formats.output import dumps, write_whole
+from exactver.formats.results import allocation_keys, solution_document
+from exactver.model.allocation import EVERYONE, Matrix
+from exactver.model.errors import InputError, brief
+from exactver.model.instance import Instance, holders, is_collective
+from exactver.model.numbers import text
+from exactver.model.results import Audit, Solution
+from exactver.model.schema import FORMAT
+
+_TABLES = (".csv", ".tsv", ".xlsx", ".tex")
+# JSON under one of these names would only puzzle the program that opens it.
+_FOREIGN = (".xls", ".xlsm", ".ods", ".html", ".htm", ".pdf", ".toml", ".docx")
+_XLSX_CELL, _XLSX_COLUMNS = 32_767, 16_384
+
+
+def export(result: Solution | Audit, path: FilePath) -> None:
+    """Write the allocation of `result`. The suffix chooses: .csv, .tsv, .xlsx, .tex, and otherwise JSON."""
+    data: str | bytes
+    suffix = Path(path).suffix.lower()
+    if not is_table(path):
+        data = dumps(_document(result))
+    else:
+        rows = _rows(result.instance, _allocation(result))
+        if suffix == ".tex":
+            from exactver.formats.latex import write_tabular
+
+            data = write_tabular(rows)
+        else:
+            data = _workbook(rows, path) if suffix == ".xlsx" else _delimited(rows, "," if suffix == ".csv" else "\t")
+    write_whole(path, data)
+
+
+def to_sympy(result: Solution | Audit) -> Any:
+    """A `sympy.Matrix` of rationals: a row for each agent and a column for each object, in the instance's order."""
+    import sympy
+
+    instance, allocation = result.instance, _allocation(result)
+    columns = {name: k for k, name in enumerate(instance.objects)}
+    matrix = sympy.zeros(len(holders(instance)), len(columns))
+    for k, holder in enumerate(holders(instance)):
+        for name, amount in allocation[holder].items():
+            matrix[k, columns[name]] = sympy.Rational(amount.numerator, amount.denominator)
+    return matrix
+
+
+def is_table(path: FilePath) -> bool:
+    """Whether `path` asks for a table and not for JSON."""
+    suffix = Path(path).suffix.lower()
+    if suffix in _FOREIGN:
+        raise InputError(f"cannot be written as {suffix}; choose .json, {', '.join(_TABLES)}", file=str(path))
+    return suffix in _TABLES
+
+
+def _document(result: Solution | Audit) -> dict[str, Any]:
+    if isinstance(result, Solution):
+        return solution_document(result)
+    return {"format": FORMAT, **allocation_keys(result.instance, result.allocation)}
+
+
+def _allocation(result: Solution | Audit) -> Matrix:
+    if isinstance(result, Solution) and result.status != "solved":
+        raise InputError(f"there is no allocation to export, since the status is {result.status!r}")
+    return result.allocation
+
+
+def _rows(instance: Instance, allocation: Matrix) -> list[list[str]]:
+    def cells(holder: str) -> list[str]:
+        row = allocation[holder]
+        return [text(row[name]) if name in row else "0" for name in instance.objects]
+
+    if is_collective(instance):
+        return [["alternative", "share"], *map(list, zip(instance.objects, cells(EVERYONE)))]
+    return [["agent", *instance.objects], *([agent, *cells(agent)] for agent in instance.agents)]
+
+
+def _delimited(rows: list[list[str]], delimiter: str) -> bytes:
+    """A spreadsheet would run a cell such as `=1+1`, so it gets an apostrophe, which our reader takes off again."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, delimiter=delimiter)
+    writer.writerows(["'" + cell if re.match(r"\s*[=+\-@']", cell) else cell for cell in row] for row in rows)
+    content = buffer.getvalue()
+    # Without the mark, Excel reads UTF-8 as a legacy code page.
+    return content.encode("utf-8" if content.isascii() else "utf-8-sig")
+
+
+def _workbook(rows: list[list[str]], path: FilePath) -> bytes:
+    """Every cell is text: a name is never a formula, and 1/3 is neither rounded nor a date."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    _refuse_unfit(rows, path)
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("Allocation")
+    sheet.freeze_panes = "B2"
+    sheet.column_dimensions["A"].width = min(40, 2 + max(len(row[0]) for row in rows))
+
+    def cell(value: str) -> Any:
+        result = WriteOnlyCell(sheet, value)
+        result.data_type, result.number_format = "s", "@"
+        return result
+
+    sheet.append([cell(name) for name in rows[0]])
+    for name, *amounts in rows[1:]:
+        sheet.append([cell(name), *(None if amount == "0" else cell(amount) for amount in amounts)])
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _refuse_unfit(rows: list[list[str]], path: FilePath) -> None:
+    def refuse(cause: str) -> InputError:
+        return InputError(f"{cause}; export to .csv or .json", file=str(path))
+
+    if len(rows[0]) > _XLSX_COLUMNS:
+        raise refuse(f"a workbook holds at most {_XLSX_COLUMNS:,} columns")
+    if any(len(cell) > _XLSX_CELL for row in rows for cell in row):
+        raise refuse(f"a cell of a workbook holds at most {_XLSX_CELL:,} characters")
+    for name in (*rows[0], *(row[0] for row in rows)):
+        if re.search(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]", name):
+            raise refuse(f"a workbook cannot hold the control character in {brief(name)}")

@@ -1,0 +1,58 @@
+"""Names and numbers as people see them, in the terminal, in reports and in notebooks."""
+
+import unicodedata
+from decimal import MAX_EMAX, MIN_EMIN, Context
+from fractions import Fraction
+
+from exactver.model.numbers import text
+
+ABOUT = "≈"
+# A fraction with more characters than this is no longer read at a glance.
+_LONGEST = 11
+_FOUR_DIGITS = Context(prec=4, Emin=MIN_EMIN, Emax=MAX_EMAX)
+_JOINERS = "\u200c\u200d"  # part of the spelling in Persian and in Indic scripts
+
+
+def printable(words: str) -> str:
+    """Control characters spelt out, so that a name cannot move the cursor or reverse the text around it."""
+    if words.isprintable():
+        return words
+    return "".join(letter if _harmless(letter) else ascii(letter)[1:-1] for letter in words)
+
+
+def _harmless(letter: str) -> bool:
+    return letter.isprintable() or letter in _JOINERS or unicodedata.category(letter) == "Zs"
+
+
+def shown(value: Fraction | int) -> str:
+    """The exact number if it is short, and otherwise four digits marked as approximate."""
+    if max(abs(value.numerator), value.denominator) < 10**_LONGEST and len(exact := text(value)) <= _LONGEST:
+        return exact
+    return ABOUT + decimal(value)
+
+
+def decimal(value: Fraction | int) -> str:
+    """Four significant digits, or the nearest whole number from 1,000 on. Never 0 for a number that is not."""
+    if 1000 <= abs(value) < 10**15:
+        return f"{round(value):,}"
+    return f"{_FOUR_DIGITS.divide(value.numerator, value.denominator):g}"
+
+
+def money(value: Fraction) -> str:
+    """An amount of a budget, to the hundredth, and marked if that is not exact."""
+    if abs(value) >= 10**15 or 0 < abs(value) < Fraction(1, 100):
+        return shown(value)
+    units, cents = divmod(round(abs(value) * 100), 100)
+    mark = "" if (value * 100).denominator == 1 else ABOUT
+    return f"{mark}{'-' * (value < 0)}{units:,}" + ("" if value.denominator == 1 else f".{cents:02}")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: list[str] | tuple[str, ...], most: int = 6, last: str = "and") -> str:
+    """`a, b and c`, cut short with a count where there are many."""
+    if len(names) > most:
+        return f"{', '.join(names[: most - 1])} {last} {len(names) - most + 1:,} more"
+    return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else "".join(names)
