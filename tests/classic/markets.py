@@ -2,7 +2,7 @@
 
 import random
 
-from exactver.model.instance import Instance
+from exactver.model.instance import Instance, priority_tier
 from exactver.rules.classic import CLASSIC
 from exactver.rules.options import Options
 
@@ -55,3 +55,17 @@ def in_market(instance, allocation):
         and all(0 < x <= 1 and any(name in tier for tier in instance.preferences[agent]) for name, x in row.items())
         for agent, row in allocation.items()
     ) and all(sum(row.get(name, 0) for row in allocation.values()) <= q for name, q in instance.supply.items())
+
+
+def stable(instance, point, order=None):
+    """No pair blocks this deterministic allocation of strict rankings. `order` breaks the ties in priorities."""
+
+    def standing(agent, name):
+        return priority_tier(instance, name, agent), order and order.index(agent)
+
+    for agent, sums in totals(instance, point).items():
+        for k, (name,) in enumerate(instance.preferences[agent]):
+            ahead = sum(name in row for other, row in point.items() if standing(other, name) <= standing(agent, name))
+            if sum(sums[:k]) < instance.capacity[agent] and not sums[k] and ahead < instance.supply[name]:
+                return False
+    return True

@@ -7,9 +7,9 @@ from itertools import combinations, product
 import pytest
 
 from exactver.model.errors import InputError
-from exactver.model.instance import Instance, priority_tier
+from exactver.model.instance import Instance
 from exactver.rules.classic import CLASSIC
-from tests.classic.markets import in_market, market, result, run, totals
+from tests.classic.markets import in_market, market, result, run, stable, totals
 
 MANY = {"size": 3, "supplies": (0, 1, 1, 1, 2), "capacities": (0, 1, 1, 1, 2)}
 
@@ -21,18 +21,6 @@ def deterministic(instance):
 
     points = (dict(zip(instance.agents, choice)) for choice in product(*map(rows, instance.agents)))
     return [point for point in points if in_market(instance, point)]
-
-
-def stable(instance, point, order):
-    def standing(agent, name):
-        return priority_tier(instance, name, agent), order.index(agent)
-
-    for agent, sums in totals(instance, point).items():
-        for k, (name,) in enumerate(instance.preferences[agent]):
-            ahead = sum(name in point[other] for other in order if standing(other, name) < standing(agent, name))
-            if sum(sums[:k]) < instance.capacity[agent] and not sums[k] and ahead < instance.supply[name]:
-                return False
-    return True
 
 
 @pytest.mark.parametrize("ties", [0, 0.5])

@@ -1,0 +1,49 @@
+"""Bihierarchies (Budish, Che, Kojima and Milgrom): sets that split into two families, each nested or disjoint."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from exactver.lp.deadline import check_time
+
+CellSet = frozenset[int]
+
+
+def crossings(sets: Sequence[CellSet]) -> list[list[int]]:
+    """For each set, those that cross it: they meet, and neither holds the other."""
+    around: dict[int, list[int]] = {}
+    for k, cells in enumerate(sets):
+        for cell in cells:
+            around.setdefault(cell, []).append(k)
+    graph = []
+    for cells in sets:
+        check_time()
+        shared = Counter(k for cell in cells for k in around[cell])
+        graph.append(sorted(k for k, size in shared.items() if size < min(len(cells), len(sets[k]))))
+    return graph
+
+
+def bihierarchy(sets: Sequence[CellSet], ranks: Sequence[int]) -> dict[int, int]:
+    """The family, 0 or 1, of each set that is kept. All are, if they form a bihierarchy.
+
+    A bihierarchy is a two-colouring of the crossing graph. Its largest two-colourable part is hard to find, so sets
+    join one by one, each if it fits: lower ranks first, and within a rank those that cross the fewest of that rank.
+    """
+    graph = crossings(sets)
+    rivals = [sum(ranks[other] == ranks[k] for other in graph[k]) for k in range(len(sets))]
+    family: dict[int, int] = {}
+    component: dict[int, list[int]] = {}
+    for k in sorted(range(len(sets)), key=lambda k: (ranks[k], rivals[k])):
+        check_time()
+        # The family that each component, named by its first member, would force on k as it stands.
+        forced = {(component[other][0], 1 - family[other]) for other in graph[k] if other in family}
+        if len(forced) > len(dict(forced)):
+            continue
+        family[k], component[k] = 0, [k]
+        for first, side in sorted(forced):
+            small, large = sorted((component[k], component[first]), key=len)
+            swap = side ^ family[k]
+            for member in small:
+                family[member] ^= swap
+                component[member] = large
+            large += small
+    return family

@@ -1,0 +1,168 @@
+"""An instance's constraints as they bear on the lotteries for one allocation."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from fractions import Fraction
+from math import ceil, floor
+
+from exactver.feasible.membership import membership
+from exactver.model.allocation import EVERYONE, Matrix, tier_totals
+from exactver.model.constraints import (
+    AnyOf,
+    Constraint,
+    Endowment,
+    ExPost,
+    Hull,
+    Integral,
+    Linear,
+    Quota,
+    Share,
+    Welfare,
+    constraint_document,
+    label,
+)
+from exactver.model.errors import InputError
+from exactver.model.instance import Instance, is_collective
+
+Cell = tuple[str, str]
+_ZERO, _ONE = Fraction(0), Fraction(1)
+
+
+class Kept(IntEnum):
+    """How the tickets of a lottery keep a limit, from best to worst."""
+
+    ALWAYS = 0
+    ROUNDED = 1
+    ON_AVERAGE = 2
+
+
+@dataclass(frozen=True)
+class Row:
+    """Bounds on a sum over the allocation's positive cells. No ticket uses any other cell."""
+
+    terms: Mapping[Cell, Fraction]
+    min: Fraction | None
+    max: Fraction | None
+
+    def value(self, point: Matrix) -> Fraction:
+        return sum((a * x for (agent, name), a in self.terms.items() if (x := point[agent].get(name))), _ZERO)
+
+    def rounded(self) -> "Row":
+        """A count's bounds, widened to whole numbers."""
+        if any(a != 1 for a in self.terms.values()):
+            return self
+        least = None if self.min is None else Fraction(floor(self.min))
+        return Row(self.terms, least, None if self.max is None else Fraction(ceil(self.max)))
+
+    def admits(self, least: Fraction, most: Fraction) -> bool:
+        return (self.min is None or self.min <= least) and (self.max is None or most <= self.max)
+
+    def kept(self, least: Fraction, most: Fraction) -> Kept:
+        """How the row is kept by tickets whose values lie between these two."""
+        if self.admits(least, most):
+            return Kept.ALWAYS
+        return Kept.ROUNDED if self.rounded().admits(least, most) else Kept.ON_AVERAGE
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A constraint, under the name of the outermost one that holds it. `binding`: it stands inside an `ex_post`."""
+
+    name: str
+    constraint: Constraint
+    rows: tuple[Row, ...]
+    binding: bool
+
+
+def limits(instance: Instance, allocation: Matrix) -> list[Limit]:
+    """All constraints, with an option that holds in place of each `any_of`. Refuses an allocation that breaks one."""
+    found = []
+    for k, constraint in enumerate(instance.constraints):
+        if (opened := _open(instance, allocation, [constraint], label(constraint, k), False)) is None:
+            raise infeasible(f"it breaks {label(constraint, k)}")
+        found += opened
+    return found
+
+
+def infeasible(reason: str) -> InputError:
+    return InputError(f"the allocation is not feasible: {reason}")
+
+
+def variant(instance: Instance, constraints: Iterable[Constraint] = (), stability: str | None = None) -> Instance:
+    """The same market with other demands on it."""
+    documents = [constraint_document(constraint, is_collective(instance)) for constraint in constraints]
+    return instance.replace(constraints=documents, stability=stability)
+
+
+def agents_totals(allocation: Matrix) -> Iterator[Row]:
+    for agent, row in allocation.items():
+        total = sum(row.values(), _ZERO)
+        yield Row({(agent, name): _ONE for name in row}, total, total).rounded()
+
+
+def _open(
+    instance: Instance, allocation: Matrix, constraints: Sequence[Constraint], name: str, binding: bool
+) -> list[Limit] | None:
+    found: list[Limit] = []
+    for constraint in constraints:
+        if isinstance(constraint, ExPost):
+            opened = _open(instance, allocation, constraint.constraints, name, True)
+        elif isinstance(constraint, AnyOf) and not binding:
+            options = (_open(instance, allocation, option, name, False) for option in constraint.options)
+            opened = next((option for option in options if option is not None), None)
+        else:
+            limit = Limit(name, constraint, tuple(_rows(instance, allocation, constraint)), binding)
+            opened = [limit] if _holds(instance, allocation, limit) else None
+        if opened is None:
+            return None
+        found += opened
+    return found
+
+
+def _holds(instance: Instance, allocation: Matrix, limit: Limit) -> bool:
+    if isinstance(limit.constraint, Hull):
+        return membership(variant(instance, [limit.constraint]), allocation) is not None
+    if isinstance(limit.constraint, Integral):
+        return limit.binding or is_deterministic(allocation)
+    return all(row.admits(value := row.value(allocation), value) for row in limit.rows)
+
+
+def is_deterministic(allocation: Matrix) -> bool:
+    return all(amount == 1 for row in allocation.values() for amount in row.values())
+
+
+def _rows(instance: Instance, allocation: Matrix, constraint: Constraint) -> Iterator[Row]:
+    def cells(agents: Iterable[str] | None, objects: Iterable[str] | None) -> list[Cell]:
+        wanted = None if objects is None else set(objects)
+        rows = allocation if agents is None else agents
+        return [(agent, name) for agent in rows for name in allocation[agent] if wanted is None or name in wanted]
+
+    def summed(terms: Iterable[tuple[str, str, Fraction]]) -> dict[Cell, Fraction]:
+        total: dict[Cell, Fraction] = {}
+        for agent, name, a in terms:
+            if name in allocation[agent]:
+                total[agent, name] = total.get((agent, name), _ZERO) + a
+        return {cell: a for cell, a in total.items() if a}
+
+    match constraint:
+        case Quota(_, agents, objects, least, most):
+            yield Row(dict.fromkeys(cells(agents, objects), _ONE), least, most)
+        case Linear(_, terms, least, most):
+            yield Row(summed(terms), least, most)
+        case Welfare(_, utilities, least):
+            yield Row(summed((i, o, u) for i, row in utilities.items() for o, u in row.items()), least, None)
+        case Share(_, agents, objects, least, most):
+            group = set(agents)
+            for share, bounds in ((least, (_ZERO, None)), (most, (None, _ZERO))):
+                if share is not None:
+                    yield Row(summed((i, o, (i in group) - share) for i, o in cells(None, objects)), *bounds)
+        case Endowment(_, endowment):
+            for agent, ranking in instance.preferences.items():
+                holder = EVERYONE if is_collective(instance) else agent
+                owned = _ZERO
+                for k, amount in enumerate(tier_totals(ranking, endowment.get(holder, {}))):
+                    if amount:
+                        owned += amount
+                        better = cells([holder], (name for tier in ranking[: k + 1] for name in tier))
+                        yield Row(dict.fromkeys(better, _ONE), owned, None)
