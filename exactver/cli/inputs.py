@@ -9,8 +9,9 @@ from typing import Any
 
 import click
 
-from exactver.formats import load
 from exactver.formats.files import is_count, split_sheet
+from exactver.formats.loading import CELLS, load
+from exactver.model.display import printable
 from exactver.model.instance import Instance
 from exactver.model.schema import PROBLEM_KEYS, STABILITY_NOTIONS
 
@@ -22,7 +23,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "stability": {"type": click.Choice(STABILITY_NOTIONS), "help": "The stability notion to keep."},
     "unranked": {"type": click.Choice(["unacceptable", "last"]), "help": "Objects that an agent leaves out."},
     "unprioritised": {"type": click.Choice(["last", "unacceptable"]), "help": "Agents that an object leaves out."},
-    "cells": {"type": click.Choice(["rank", "score"]), "help": "What a grid holds: ranks (1 is best) or scores."},
+    "cells": {"type": click.Choice(CELLS), "help": "What a grid's numbers are: ranks (1 is best), scores or names."},
+    "priority_cells": {"type": click.Choice(CELLS), "help": "The same for --priorities, where it differs."},
     "round_scores": {"type": click.IntRange(0, 100), "metavar": "PLACES", "help": "Round scores before ranking."},
     "problem": {"type": click.Choice(list(PROBLEM_KEYS)), "help": "The kind of problem, if INPUT does not say."},
     "min_funding": {"metavar": "FRACTION", "help": "A project gets nothing, or at least this part of its cost."},
@@ -64,7 +66,7 @@ class Source:
 def print_notes(notes: Iterable[str]) -> None:
     """Names come from users' files, so control characters are shown and not sent to the terminal."""
     for note in notes:
-        click.echo("".join(c if c.isprintable() else repr(c)[1:-1] for c in note), err=True)
+        click.echo(printable(note), err=True)
 
 
 def instance_options(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -20,6 +20,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "is an old (xls) or password-protected workbook; save it as xlsx or CSV",
+    b"%PDF-": "is a PDF file; a table must be xlsx, CSV or TSV",
+    b"\x1f\x8b": "is compressed; unpack it first",
+}
 _CHUNK = 1 << 24
 
 
@@ -57,6 +62,15 @@ def split_sheet(path: FilePath) -> tuple[str, str | None]:
     name = os.fspath(path)
     match = re.fullmatch(r"(.*?\.xls[xm])#(.+)", name, re.IGNORECASE)
     return (match[1], match[2]) if match and not os.path.exists(name) else (name, None)
+
+
+def read_content(path: FilePath, notes: Notes) -> str | bytes:
+    """The bytes of a workbook, or the text of any other file."""
+    data = read_bytes(split_sheet(path)[0])
+    for mark, cause in _OTHER_FORMATS.items():
+        if data.startswith(mark):
+            raise InputError(cause)
+    return data if data.startswith(b"PK\x03\x04") else decode(data, notes)
 
 
 def read_bytes(path: FilePath) -> bytes:

@@ -1,48 +1,222 @@
-"""The two ways in: `load` for an instance, and `load_allocation`."""
+"""The two ways in: `load` for an instance, and `load_allocation`. Readers of tables are imported only when used."""
 
-from collections.abc import Sequence
-from typing import Any
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from exactver.formats.allocations import allocation_from_document
 from exactver.formats.documents import parse_json, parse_toml
-from exactver.formats.files import FilePath, decode, read_bytes, reading
+from exactver.formats.files import FilePath, Notes, is_count, read_content, reading, split_sheet
 from exactver.model import fields
 from exactver.model.allocation import Allocation
+from exactver.model.errors import InputError, brief
 from exactver.model.instance import Instance
+from exactver.model.numbers import non_negative, whole
+from exactver.model.schema import COLLECTIVE
+
+if TYPE_CHECKING:
+    from exactver.formats.tables.counts import Counts
+
+CELLS = ("rank", "score", "choice")
+_PREFLIB = (".soc", ".soi", ".toc", ".toi", ".cat")
+_PREFLIB_START = re.compile(
+    r"(?:#.*\n)*?#\s*(?:NUMBER ALTERNATIVES|ALTERNATIVE NAME [0-9]+|DATA TYPE)\s*:"
+    r"|[0-9]+ *\n[01],.*\n(?:[0-9]+,.*\n)*?[0-9]+,[0-9]+,[0-9]+ *\n"
+)
+
+
+@dataclass
+class _Tables:
+    """The tables given beside the main file, and how to read their numbers."""
+
+    counts: dict[str, FilePath]
+    priorities: FilePath | None
+    quotas: Sequence[FilePath]
+    cells: str | None
+    priority_cells: str | None
+    round_scores: int | None
+    seats: "Counts | None" = None  # read once only, since it may come through a pipe
+    from_table: bool = False
 
 
 def load(
     path: FilePath,
     *,
-    supply: Any = None,
-    capacity: Any = None,
-    priorities: Any = None,
+    supply: int | Mapping[str, int] | FilePath | None = None,
+    capacity: int | Mapping[str, int | str] | FilePath | None = None,
+    priorities: FilePath | None = None,
     quotas: FilePath | Sequence[FilePath] | None = None,
     stability: str | None = None,
     unranked: str | None = None,
     unprioritised: str | None = None,
     cells: str | None = None,
-    problem: str | None = None,
+    priority_cells: str | None = None,
     round_scores: int | None = None,
-    min_funding: Any = None,
+    problem: str | None = None,
+    min_funding: object = None,
     notes: list[str] | None = None,
 ) -> Instance:
-    """The instance in a file."""
-    with reading(path, notes) as told:
-        text = decode(read_bytes(path), told)
-        document = parse_toml(text) if str(path).endswith(".toml") else parse_json(text)
-        given = {
-            "supply": supply,
-            "capacity": capacity,
-            "stability": stability,
-            "unranked": unranked,
-            "problem": problem,
-        }
-        keys = fields.table(document, None, "key", "")
-        return Instance.from_document(keys | {key: value for key, value in given.items() if value is not None})
+    """The instance in a JSON, TOML, PrefLib, Pabulib, CSV, TSV or xlsx file.
+
+    The keywords are the command line's flags. Lines that say how each file was understood are appended to
+    `notes`; without that list, the warnings among them go to `warnings`. Bad input raises `InputError`.
+    """
+    counts = {"supply": supply, "capacity": capacity}
+    tables = _Tables(
+        {key: value for key, value in counts.items() if isinstance(value, os.PathLike | str) and _is_file(value)},
+        priorities and _path(priorities, "priorities"),
+        [
+            _path(item, "quotas")
+            for item in (quotas if isinstance(quotas, list | tuple) else [quotas])
+            if item is not None
+        ],
+        cells and fields.choice(cells, CELLS, "value", "cells"),
+        priority_cells and fields.choice(priority_cells, CELLS, "value", "priority_cells"),
+        None if round_scores is None else min(whole(round_scores, "round_scores"), 1000),
+    )
+    given = {**counts, "stability": stability, "unranked": unranked, "unprioritised": unprioritised, "problem": problem}
+    given = {key: value for key, value in given.items() if value is not None and key not in tables.counts}
+    for key in counts.keys() & given.keys():
+        if isinstance(given[key], int | str) and (key, given[key]) != ("capacity", "unlimited"):
+            whole(given[key], f"--{key}")  # here, so that the error does not blame the file
+    with reading(_path(path, "path"), notes) as told:
+        document = _document(path, told, tables, given)
+        if problem == "voting" and document.get("problem") == "budgeting":
+            document = {key: value for key, value in document.items() if key not in ("budget", "costs", "floors")}
+        document |= given
+        if tables.counts or tables.priorities or tables.quotas:
+            document |= _added(document, tables, notes)
+        instance = Instance.from_document(document)
+        return instance if min_funding is None else _with_floors(instance, min_funding)
 
 
 def load_allocation(path: FilePath, instance: Instance, *, notes: list[str] | None = None) -> Allocation:
-    """The allocation in a file, with a row for every agent of `instance`."""
-    with reading(path, notes) as told:
-        return allocation_from_document(parse_json(decode(read_bytes(path), told)), instance)
+    """The allocation in a file: the JSON of `solve` or `draw`, a certificate, a bare allocation, or a table."""
+    with reading(_path(path, "path"), notes) as told:
+        content = read_content(path, told)
+        kind = _kind(path, content)
+        if isinstance(content, str) and kind in ("json", "toml"):
+            return allocation_from_document((parse_json if kind == "json" else parse_toml)(content), instance)
+        if kind != "table":
+            raise InputError("holds preferences, not an allocation; give the instance first and the allocation second")
+        from exactver.formats.tables.allocations import read_allocation_table
+        from exactver.formats.tables.opening import as_table
+
+        return read_allocation_table(
+            as_table(content, told, frozenset({"allocation", "assignment", "result"})), instance
+        )
+
+
+def _path(value: Any, place: str) -> FilePath:
+    if not isinstance(value, str | os.PathLike) or not isinstance(os.fspath(value), str):
+        raise InputError(f"expected the path of a file, found {brief(value)}", place)
+    return value
+
+
+def _is_file(value: FilePath) -> bool:
+    return not (isinstance(value, str) and is_count(value))
+
+
+def _kind(path: FilePath, content: str | bytes) -> str:
+    """By the name's ending, and where that says nothing, by the first lines."""
+    suffix = Path(split_sheet(path)[0]).suffix.lower()
+    if isinstance(content, bytes):
+        return "table"
+    if suffix in (".json", ".toml", ".pb", *_PREFLIB):
+        return "preflib" if suffix in _PREFLIB else suffix[1:]
+    start = content[:100_000].lstrip()
+    if re.match(r'\{\s*["}]', start):
+        return "json"
+    if re.match(r"META[ \t;]*\n", start):
+        return "pb"
+    if re.search(r"^(\[preferences\]|preferences *=)", start, re.MULTILINE):
+        return "toml"
+    return "preflib" if _PREFLIB_START.match(start) else "table"
+
+
+def _document(path: FilePath, told: Notes, tables: _Tables, given: dict[str, Any]) -> dict[str, Any]:
+    content = read_content(path, told)
+    kind = _kind(path, content)
+    if isinstance(content, bytes) or kind == "table":
+        return _from_table(content, told, tables)
+    if kind == "preflib":
+        from exactver.formats.preflib import read_preflib
+
+        # The reader ranks the rest itself, because it alone knows the conflicts.
+        rank_the_rest = given.get("unranked") == "last" and bool(given.pop("unranked"))
+        return read_preflib(content, told, rank_the_rest)
+    if kind == "pb":
+        from exactver.formats.pabulib import read_pabulib
+
+        return read_pabulib(content, told)
+    document = (parse_json if kind == "json" else parse_toml)(content)
+    if not isinstance(document, dict):
+        raise InputError(f'expected an instance, such as {{"preferences": {{...}}}}, found {brief(document)}')
+    if "preferences" not in document and "instance" in document and "verdicts" in document:
+        raise InputError("is a certificate, not an instance; `exactver verify` checks it")
+    if "preferences" not in document and "status" in document:
+        raise InputError("is a result, not an instance; give the instance first and the allocation second")
+    return document
+
+
+def _from_table(content: str | bytes, told: Notes, tables: _Tables) -> dict[str, Any]:
+    from exactver.formats.additions import open_counts
+    from exactver.formats.tables import headers
+    from exactver.formats.tables.names import Names
+    from exactver.formats.tables.opening import as_table
+    from exactver.formats.tables.rankings import read_rankings
+    from exactver.formats.tables.scores import Task
+
+    sheet = as_table(content, told, headers.CHOICE - {"priority"} | {"response"})
+    expected: list[str] = []
+    if "supply" in tables.counts:
+        tables.seats = open_counts(tables.counts["supply"], "supply", told.lines, Names("object"))
+        with reading(tables.counts["supply"], told.lines):
+            expected = tables.seats.table.values(*tables.seats.keys(Names("object")))
+    task = Task(
+        Names("agent", open=True), Names("object", open=True, expected=expected), tables.cells, tables.round_scores
+    )
+    preferences = read_rankings(sheet, task)
+    tables.from_table = True
+    ranked = (name for ranking in preferences.values() for tier in ranking for name in tier)
+    objects = task.items.known if task.items.headed else {**dict.fromkeys(ranked), **task.items.known}
+    return {"objects": list(objects), "preferences": preferences}
+
+
+def _added(document: dict[str, Any], tables: _Tables, notes: list[str] | None) -> dict[str, Any]:
+    """The keys that the tables change."""
+    from exactver.formats.additions import Additions, open_counts
+
+    base = Instance.from_document({**document, "stability": None, "unprioritised": None})
+    if base.problem in COLLECTIVE and (tables.counts or tables.priorities):
+        raise InputError(f"seats, capacities and priorities have no meaning where the problem is {base.problem!r}")
+    is_open = base.problem != "bundles" and (tables.from_table or document.keys().isdisjoint({"objects", "costs"}))
+    added = Additions(base, is_open, notes)
+    for key, path in tables.counts.items():
+        names = added.objects if key == "supply" else added.agents
+        added.add_counts(
+            key, tables.seats if tables.seats and key == "supply" else open_counts(path, key, notes, names)
+        )
+    if tables.priorities:
+        shared = tables.from_table and tables.priority_cells is None
+        added.add_priorities(tables.priorities, tables.priority_cells or tables.cells, shared, tables.round_scores)
+    constraints = added.quotas(tables.quotas, has_supply="supply" in document or "supply" in tables.counts)
+    keys = {**added.keys, "constraints": [*(document.get("constraints") or ()), *constraints]}
+    return keys if base.problem == "bundles" else {**keys, "objects": list(added.objects.known)}
+
+
+def _with_floors(instance: Instance, fraction: object) -> Instance:
+    percent = isinstance(fraction, str) and fraction.strip().endswith("%")
+    part = (
+        non_negative(str(fraction).strip()[:-1], "--min-funding") / 100
+        if percent
+        else non_negative(fraction, "--min-funding")
+    )
+    if part > 1:
+        raise InputError("is a fraction of each cost, from 0 to 1 (or 0% to 100%)", "--min-funding")
+    if not instance.costs:
+        raise InputError("needs a budgeting problem with costs", "--min-funding")
+    return instance.replace(floors={**instance.floors, **{name: cost * part for name, cost in instance.costs.items()}})

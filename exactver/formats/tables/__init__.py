@@ -1,0 +1,1 @@
+"""Spreadsheets: CSV, TSV and xlsx, in the shapes that people give them."""

@@ -1,0 +1,165 @@
+"""Rankings with a column per choice, or with the whole ranking in one cell."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+
+from exactver.formats.tables import headers
+from exactver.formats.tables.cells import DASHES, NOTHING
+from exactver.formats.tables.identity import key_columns, one_per_row
+from exactver.formats.tables.names import Names, fold
+from exactver.formats.tables.scores import Rankings, Task
+from exactver.formats.tables.table import Row, Table, some
+from exactver.model.display import counted
+from exactver.model.errors import InputError, brief
+
+# The columns of each place in the ranking, best first.
+Places = list[list[int]]
+
+
+def numbered_columns(table: Table, sure: bool) -> Places:
+    """Columns such as "Choice 1" and "2nd". Unless `sure`, any numbered series will do: "Project 1", or just "1"."""
+    titles = {k: headers.bracketed(table.header[k]) or table.header[k] for k in table.columns}
+    places = {k: n for k, title in titles.items() if (n := headers.ordinal(title)) is not None}
+    places = {k: n for k, n in places.items() if not _is_beside_the_point(titles[k])}
+    stems = {k: headers.stem(titles[k]) for k in places}
+    chosen = [k for k in places if _is_choice(titles[k]) or not (stems[k] or titles[k][-1].isdigit())]
+    if not chosen and not sure and places:
+        ((usual, size),) = Counter(stems.values()).most_common(1)
+        chosen = [k for k in places if stems[k] == usual] if size > 1 or len(table.columns) == 2 else []
+    elif chosen:
+        chosen += [k for k in places if not stems[k] and k not in chosen and k > chosen[0]]
+    columns: dict[int, list[int]] = {}
+    for k in chosen:
+        columns.setdefault(places[k], []).append(k)
+    for first, *rest in columns.values():
+        if other := next((k for k in rest if stems[k] != stems[first]), None):
+            cause = f"{table.title(first)} and {table.title(other)} claim the same choice; rename or remove one"
+            raise InputError(cause, table.lines(table.header))
+    return [columns[n] for n in sorted(columns)]
+
+
+def _is_choice(title: str) -> bool:
+    return headers.mentions(title, headers.CHOICE)
+
+
+def _is_beside_the_point(title: str) -> bool:
+    """Such as "Why your first choice?" and "First name"."""
+    return headers.mentions(title, headers.REMARK) or (headers.mentions(title, headers.NAME) and not _is_choice(title))
+
+
+def with_reserves(table: Table, places: Places) -> Places:
+    """Add the choices that have no number: "Top choice" has one, but "Last choice" and "Backup" do not."""
+    used = {k for place in places for k in place}
+    later = [
+        k
+        for k in table.headed(headers.RESERVE | {"last", "other", "next", "final"})
+        if k > max(used)
+        and headers.mentions(table.header[k], headers.RESERVE | headers.CHOICE)
+        and not headers.mentions(table.header[k], headers.REMARK)
+    ]
+    return places + [[k] for k in later]
+
+
+def read_choices(table: Table, task: Task, places: Places) -> tuple[Rankings, str]:
+    columns = [k for place in places for k in place]
+    keys = key_columns(table, task.rankers, [k for k in table.columns if k not in columns])
+    ties = _ties(table, task.items, columns)
+
+    def tiers(row: Row) -> list[list[tuple[str, int]]]:
+        return [[(word, k) for k in place for word in ties[row[k]]] for place in places]
+
+    task.items.learn(word for cell in table.values(*columns) for word in ties[cell])
+    rankings = _rankings(table, task, keys, tiers)
+    for k in set(table.columns).difference(columns, keys):
+        if len(cells := table.values(k)) > 1 and task.items.fit(cells) == 1 and not cells[0].isdigit():
+            table.notes.warn(f"{table.title(k)} names {task.items.what}s too; to count it, head it 'Choice N'.")
+    span = table.title(columns[0]) + (f" to {table.title(columns[-1])}" if columns[1:] else "")
+    shape = f"a row per {task.rankers.what} ({table.title(keys[0])}) and a column per choice ({span})."
+    return rankings, shape + table.ignoring(keys + columns)
+
+
+def read_lists(table: Table, task: Task, column: int) -> tuple[Rankings, str]:
+    """Each cell of `column` is a ranking: "a > b ~ c", or "a;b;c;" as some forms write it."""
+    keys = key_columns(table, task.rankers, [k for k in table.columns if k != column])
+    mark = list_mark(table.values(column)) or ">"
+
+    def tiers(row: Row) -> list[list[tuple[str, int]]]:
+        parts = (re.split("~| = ", part) for part in row[column].split(mark))
+        return [[(word.strip(), column) for word in part if word.strip() not in ("", *DASHES)] for part in parts]
+
+    task.items.learn(word for row in table.rows for tier in tiers(row) for word, _ in tier)
+    shape = f"a row per {task.rankers.what} ({table.title(keys[0])}), ranking in {table.title(column)}, best first."
+    return _rankings(table, task, keys, tiers), shape + table.ignoring([*keys, column])
+
+
+def list_mark(cells: list[str]) -> str | None:
+    return next((mark for mark in ">;|\n," if any(mark in cell for cell in cells)), None)
+
+
+def _rankings(
+    table: Table, task: Task, keys: list[int], tiers: Callable[[Row], list[list[tuple[str, int]]]]
+) -> Rankings:
+    repeats: dict[Row, str] = {}
+
+    def ranking(row: Row) -> list[list[str]]:
+        seen, result = set(), []
+        for tier in tiers(row):
+            kept = []
+            for word, column in tier:
+                name = task.items.resolve(word, table, row, column)
+                if name in seen:
+                    repeats.setdefault(row, name)
+                else:
+                    seen.add(name)
+                    kept.append(name)
+            if kept:
+                result.append(kept)
+        return result
+
+    rankings = one_per_row(table, task.rankers, keys, ranking)
+    if repeats:
+        row, name = next(iter(repeats.items()))
+        table.notes.warn(
+            f"an {task.items.what} is named twice in {counted(len(repeats), 'row')}, such as {brief(name)} in "
+            f"{table.lines(row)}; its first place counts."
+        )
+    return rankings
+
+
+def _ties(table: Table, items: Names, columns: list[int]) -> dict[str, list[str]]:
+    """The names in each cell. Only `~` always marks a tie; other marks do if they stand between names."""
+    cells = dict.fromkeys(table.values(*columns))
+    alone = {fold(cell) for cell in cells}
+    fillers = _fillers(table, items, columns, [cell for cell in cells if cell.lower() in NOTHING])
+    ties: dict[str, list[str]] = {cell: [] for cell in ("", *fillers)}
+    guessed = []
+    for cell in cells:
+        parts = [part.strip() for part in re.split(r"[;,|/=+&\n]| or ", cell)]
+        if cell in ties or items.has(cell):
+            ties.setdefault(cell, [cell])
+        elif "~" in cell:
+            ties[cell] = [part.strip() for part in cell.split("~") if part.strip()]
+        elif parts[1:] and not re.fullmatch("[0-9]+,0+", cell) and all(fold(p) in alone or items.has(p) for p in parts):
+            ties[cell] = parts
+            guessed.append(cell)
+        else:
+            ties[cell] = [cell]
+    if guessed:
+        table.notes.warn(f"read as ties: {some(map(brief, guessed))}.")
+    return ties
+
+
+def _fillers(table: Table, items: Names, columns: list[int], suspects: list[str]) -> list[str]:
+    """A word such as "None" fills a short list, unless somewhere a real choice follows it."""
+    fillers = {cell: None for cell in suspects if not items.has(cell)}
+    for row in table.rows if fillers else ():
+        cells = [row[k] for k in columns if row[k]]
+        while cells and cells[-1].lower() in NOTHING:
+            cells.pop()
+        for cell in cells:
+            if cell.lower() not in DASHES:
+                fillers.pop(cell, None)
+    if fillers:
+        table.notes.warn(f"read {some(map(brief, fillers))} as no choice.")
+    return list(fillers)

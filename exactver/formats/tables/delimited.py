@@ -1,0 +1,74 @@
+"""CSV and TSV."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from exactver.formats.files import Notes
+from exactver.formats.tables.table import TOO_MANY_CELLS, Row, Table, build_table
+from exactver.model.errors import InputError
+from exactver.model.limits import MAX_DIGITS, MAX_PAIRS
+
+# In the order that settles a draw: a comma is the likeliest to stand inside a cell.
+_SEPARATORS = "\t;|,"
+_QUOTED = re.compile(r'"[^"]*"')
+_DECIMAL_COMMA = re.compile(r"(?<=[;\t]) ?-?[0-9]+,[0-9]+ ?%? ?(?=[;\t]|$)", re.MULTILINE)
+# How exports keep a spreadsheet program from taking text for a formula or a number.
+_GUARDED = re.compile(r"""'(\s*[=+\-@'].*)|="([^"]*)\"""", re.DOTALL)
+_SAMPLE_LINES = 60
+
+
+def read_delimited(text: str, notes: Notes) -> Table:
+    if declared := re.match(r'"?sep=([^\w"\n])"?[,;\t]*\n', text):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = _separator(text)
+    if text.count(separator) > MAX_PAIRS:
+        raise InputError(TOO_MANY_CELLS)
+    return build_table(split_rows(text, separator, first_row=0 if declared else 1), notes, separator)
+
+
+def split_rows(text: str, separator: str, first_row: int = 1) -> Iterator[Row]:
+    guarded = "'" in text or '="' in text
+    if '" ' in text:  # the csv module forgives spaces before an opening quote, but not after a closing one
+        edge = re.escape(separator)
+        text = re.sub(rf'(?<![^{edge}\n]) *+("(?:[^"]|"")*+") *+(?=[{edge}\n]|\Z)', r"\1", text)
+    reader = csv.reader(io.StringIO(text), delimiter=separator, strict=True, skipinitialspace=' "' in text)
+    csv.field_size_limit(max(csv.field_size_limit(), 20 * MAX_DIGITS))  # the module has no setting for one reader
+    line = 1
+    try:
+        for number, cells in enumerate(reader, first_row):
+            if any(cells):
+                yield Row(number, line, list(map(_unguard, cells)) if guarded else cells)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        cause = (
+            "a cell is too long" if "limit" in str(error) else "a quotation mark (\") is not closed at its cell's end"
+        )
+        raise InputError(cause, f"line {line}") from None
+
+
+def _unguard(cell: str) -> str:
+    match = _GUARDED.fullmatch(cell)
+    return match[1] or match[2] if match else cell
+
+
+def _separator(text: str) -> str:
+    """The one that splits the most lines, and most evenly."""
+    if exported := re.match(r"(?:agent|alternative)([,\t])", text):  # whatever the names after it hold
+        return exported[1]
+    sample = _DECIMAL_COMMA.sub("0", _QUOTED.sub("x", text[:1_000_000]))
+    lines = [line for line in sample.split("\n", 10 * _SAMPLE_LINES)[: 10 * _SAMPLE_LINES] if line.strip(" \t;|,")]
+
+    def score(separator: str) -> int:
+        # A tab beside another separator, or at the end of a line, is only stray white space.
+        trimmed = (line.rstrip() if separator == "\t" else line for line in lines[:_SAMPLE_LINES])
+        counts = [
+            line.count(separator) for line in trimmed if not re.search(r"[,;]\t|\t[,;]", line) or separator != "\t"
+        ]
+        widths = Counter(filter(None, counts))
+        return 4 * widths.total() + max(widths.values(), default=0)
+
+    return max(_SEPARATORS, key=score)

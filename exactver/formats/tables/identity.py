@@ -1,0 +1,84 @@
+"""Which column says whose row it is, and what to do when one name has two rows."""
+
+from collections.abc import Callable, Collection
+from typing import TypeVar
+
+from exactver.formats.tables import headers
+from exactver.formats.tables.cells import is_date
+from exactver.formats.tables.names import Names, fold
+from exactver.formats.tables.table import Row, Table, some
+from exactver.model.errors import InputError, brief
+
+Value = TypeVar("Value")
+
+_GIVEN = frozenset({"first", "given", "firstname", "forename", "vorname", "prenom"})
+_FAMILY = frozenset({"last", "family", "lastname", "surname", "nachname", "nom"})
+
+
+def key_columns(table: Table, names: Names, among: Collection[int]) -> list[int]:
+    """The column that names each row; two, where given name and family name stand apart."""
+    columns = [k for k in among if table.values(k) and not _is_time(table, k)]
+    if not columns:
+        raise InputError(f"no column has the {names.what}s' names")
+    columns.sort(key=lambda k: (-round(names.fit(table.values(k)), 1), _standing(table.header[k], names)))
+    best = columns[:1]
+    personal = [k for k in columns if headers.mentions(table.header[k], headers.NAME)]
+    given = [k for k in personal if headers.mentions(table.header[k], _GIVEN)]
+    family = [k for k in personal if headers.mentions(table.header[k], _FAMILY) and k not in given]
+    if given and family and best[0] in (given[0], family[0]) and not names.fit(table.values(*best)):
+        return [given[0], family[0]]
+    return best
+
+
+def _is_time(table: Table, column: int) -> bool:
+    if headers.is_only(table.header[column], headers.TIME | {"start", "end", "completion", "last", "modified"}):
+        return True
+    return all(is_date(cell) and ":" in cell for cell in table.values(column))
+
+
+def _standing(heading: str, names: Names) -> int:
+    """Lower is likelier to head the names. A bare "ID" is often only a form's counter."""
+    if headers.mentions(heading, headers.EMAIL):
+        return 3
+    if headers.is_only(heading, names.words | headers.NAME | headers.ID | _GIVEN | _FAMILY):
+        return 2 if headers.is_only(heading, headers.ID) else 0
+    if headers.mentions(heading, names.words | headers.NAME):
+        return 1
+    return 5 if headers.mentions(heading, headers.ATTRIBUTE | headers.REMARK) else 4
+
+
+def row_names(table: Table, names: Names, keys: list[int]) -> list[str]:
+    if len(keys) == 1:
+        names.learn(table.values(*keys))
+        return [names.at(table, row, keys[0]) for row in table.rows]
+    words = [" ".join(row[k] for k in keys).strip() for row in table.rows]
+    names.learn(words)
+    return [names.resolve(word, table, row, keys[0]) for word, row in zip(words, table.rows)]
+
+
+def one_per_row(table: Table, names: Names, keys: list[int], read: Callable[[Row], Value]) -> dict[str, Value]:
+    """Name -> what its row says. A row that only repeats an earlier one counts once."""
+    personal = [
+        k
+        for k in table.columns
+        if headers.mentions(heading := table.header[k], headers.EMAIL)
+        or (headers.mentions(heading, headers.ID) and headers.mentions(heading, names.words))
+    ]
+    rows: dict[str, Row] = {}
+    values: dict[str, Value] = {}
+    repeats = []
+    for name, row in zip(row_names(table, names, keys), table.rows):
+        value = read(row)
+        first = rows.setdefault(name, row)
+        if first is row:
+            values[name] = value
+            continue
+        who, where = f"{names.what} {brief(name)}", table.lines(first, row)
+        if other := next((table.title(k) for k in personal if fold(first[k]) != fold(row[k])), None):
+            raise InputError(f"{who} has two rows that differ in {other}; give each her own name", where)
+        if values[name] != value:
+            raise InputError(f"{who} has two rows that disagree; keep one of them", where)
+        repeats.append(f"{brief(name)} ({where})")
+    if repeats:
+        table.notes.warn(f"rows that repeat an earlier one count once: {some(repeats)}.")
+    return values

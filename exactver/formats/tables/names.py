@@ -1,0 +1,141 @@
+"""Names in tables, where `robotics` is `Robotics` and `1.0` is `1`."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
+
+from exactver.formats.files import Notes
+from exactver.formats.tables import headers
+from exactver.formats.tables.table import Row, Table, some, tidy
+from exactver.model.errors import InputError, brief, unknown
+from exactver.model.limits import MAX_AGENTS
+
+_FLOAT_ID = re.compile(r"([0-9]+)[.,]0+")
+_LOST = re.compile(r"#(N/A|REF!|NAME\?|VALUE!|DIV/0!|NUM!|NULL!|SPILL!|NV|BEZUG!|WERT!|#{2,})|[0-9][.,][0-9]+E\+[0-9]+")
+_MAX_COMPARED = 50_000
+_TYPOGRAPHY = str.maketrans("’‘“”–—", "''\"\"--")
+
+
+def fold(name: str) -> str:
+    """What all spellings of one name have in common."""
+    name = " ".join(tidy(name).split())
+    return match[1] if (match := _FLOAT_ID.fullmatch(name)) else name.casefold().translate(_TYPOGRAPHY)
+
+
+class Names:
+    """The agents or the objects. While they are `open`, a table may add to them."""
+
+    def __init__(self, what: str, known: Iterable[str] = (), open: bool = False, expected: Iterable[str] = ()) -> None:
+        self.what, self.open = what, open
+        self.words = headers.AGENT if what == "agent" else headers.OBJECT
+        self.headed = False  # whether a grid has listed them, in an order worth keeping
+        self.known: dict[str, None] = {}
+        self._folded: dict[str, list[str]] = {}
+        self._found: dict[str, str] = {}
+        self._respelled: dict[str, str] = {}
+        # Names from another table, which help to tell a table's shape before any name is known.
+        self._expected = {fold(name): name for name in expected}
+        for name in known:
+            self._add(name)
+
+    def find(self, word: str) -> str | None:
+        if word in self.known:
+            return word
+        if word not in self._found:
+            key = fold(word)
+            # A spreadsheet drops the zeros from an id such as 007.
+            matches = self._folded.get(key) or (self._folded.get(f"\0{key.lstrip('0')}") if key.isdigit() else None)
+            if not matches or len(matches) > 1:
+                return None
+            self._found[word] = matches[0]
+        return self._found[word]
+
+    def has(self, word: str) -> bool:
+        return self.find(word) is not None or fold(word) in self._expected
+
+    def fit(self, words: Iterable[str]) -> float:
+        """The part of `words` that are names, to choose among columns."""
+        distinct = list(dict.fromkeys(words))[:2000]
+        return sum(map(self.has, distinct)) / len(distinct) if distinct else 0
+
+    def learn(self, words: Iterable[str]) -> None:
+        """Add the new names among `words`, each in its commonest spelling."""
+        if not self.open:
+            return
+        spellings: dict[str, Counter[str]] = {}
+        counts = Counter(words)
+        if len(counts) > MAX_AGENTS:
+            raise InputError(f"has more than the limit of {MAX_AGENTS:,} {self.what}s")
+        numbered = any(re.fullmatch(r"[0-9]+\.[0-9]*[1-9]", word) for word in counts)  # 1.0 beside 1.1 is no id
+        for word, times in counts.items():
+            if word and self.find(word) is None and not _LOST.fullmatch(word):
+                spelling = fold(word) if _FLOAT_ID.fullmatch(word) and not numbered else " ".join(word.split())
+                spellings.setdefault(fold(word), Counter())[spelling] += times
+        for key, uses in spellings.items():
+            usual = self._expected.get(key)
+            self._add(max(uses, key=lambda word: (uses[word], word == usual, not word.islower(), not word.isupper())))
+
+    def at(self, table: Table, row: Row, column: int) -> str:
+        """The name in a cell."""
+        if row.raw is not row.cells and column < len(row.raw) and row.raw[column] in self.known:
+            return row.raw[column]
+        return self.resolve(row[column], table, row, column)
+
+    def resolve(self, word: str, table: Table, row: Row, column: int) -> str:
+        """The name that `word`, which is in this cell, stands for."""
+        if word in self.known:
+            return word
+        if (name := self.find(word)) is None:
+            raise self._unknown(word, table.place(row, column))
+        if not _FLOAT_ID.fullmatch(word):
+            self._respelled[word] = name
+        return name
+
+    def report(self, notes: Notes) -> None:
+        """Warn of the other spellings met since the last report."""
+        if self._respelled:
+            notes.warn(f"read {some(f'{brief(word)} as {brief(name)}' for word, name in self._respelled.items())}.")
+        self._respelled.clear()
+
+    def _add(self, name: str) -> None:
+        self.known[name] = None
+        key = fold(name)
+        self._folded.setdefault(key, []).append(name)
+        if key.isdigit():
+            self._folded.setdefault(f"\0{key.lstrip('0')}", []).append(name)
+
+    def _unknown(self, word: str, place: str) -> InputError:
+        if not word:
+            return InputError(f"the {self.what}'s name is missing", place)
+        if _LOST.fullmatch(word):
+            return InputError(f"{brief(word)} is what a spreadsheet left of a name; type it again as text", place)
+        if len(matches := self._folded.get(fold(word), [])) > 1:
+            return InputError(f"{brief(word)} could be any of {some(map(brief, matches))}", place)
+        error = unknown(self.what, word, self.known, place)
+        hint = " (an object that nobody ranks needs a row in a --supply table)" if self.open else ""
+        return InputError(error.cause + hint, place)
+
+
+def refuse_slips(names: Names, before: Iterable[str], listed: Collection[str]) -> None:
+    """A table may add objects that nobody ranks, but not in place of one that it misspells."""
+    known = dict.fromkeys(before)
+    missing, added = [name for name in known if name not in listed], [name for name in listed if name not in known]
+    if missing and len(added) == len(listed):
+        raise InputError(f"names none of the {names.what}s, which are {some(map(brief, missing))}")
+    for name in sorted(added) if len(added) * len(missing) <= _MAX_COMPARED else ():
+        if near := misspelling(name, missing):
+            raise InputError(f"has {brief(name)} where the preferences have {brief(near)}; spell them alike")
+
+
+def misspelling(name: str, others: Iterable[str]) -> str | None:
+    """The name that `name` may be a slip for. "Room 12" and "Lab A" are no slips for "Room 13" and "Lab B"."""
+
+    def marks(text: str) -> list[str]:
+        return [word for word in headers.tokens(text) if word.isdigit() or len(word) < 3 or set(word) <= set("ivx")]
+
+    plain = {
+        " ".join(headers.tokens(other)): other for other in others if other != name and marks(other) == marks(name)
+    }
+    near = get_close_matches(" ".join(headers.tokens(name)), list(filter(None, plain)), n=1, cutoff=0.85)
+    return plain[near[0]] if near else None

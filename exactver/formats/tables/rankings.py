@@ -1,0 +1,169 @@
+"""Preferences or priorities from a table: which shape is it?"""
+
+from collections import Counter
+from dataclasses import replace
+
+from exactver.formats.tables import choices, grids, headers
+from exactver.formats.tables.cells import is_nothing, is_number, mostly_numbers
+from exactver.formats.tables.names import fold, misspelling
+from exactver.formats.tables.scores import Rankings, Task, is_mark
+from exactver.formats.tables.table import Table, some
+from exactver.model.display import counted
+from exactver.model.errors import InputError, brief
+
+_SHAPES = (
+    "head the columns 'Name, Choice 1, Choice 2, ...' or 'agent, object, rank', "
+    "or give a grid of numbers with the objects' names above it"
+)
+# Looking for slips compares every name with every other.
+_MAX_COMPARED = 500
+
+
+def read_rankings(sheet: Table, task: Task) -> Rankings:
+    """Who ranks -> tiers, best first. The names of `task` learn any new ones."""
+    if len(sheet.columns) < 2:
+        raise InputError(f"has only one column, with commas, semicolons and tabs all tried as separators; {_SHAPES}")
+    headed = _has_header(sheet, task)
+    table = sheet.body(headed, lambda word: task.rankers.has(word) or task.items.has(word))
+    if not table.rows:
+        raise InputError("has headings but no rows below them")
+    rankings, shape = _headed(table, task) if headed else _bare(table, task)
+    sizes = f"{counted(len(rankings), task.rankers.what)} and {counted(len(task.items.known), task.items.what)}"
+    empty = sum(not ranking for ranking in rankings.values())
+    table.notes.say(f"{sizes}; {shape}" + (f" Empty lists: {empty:,}." if empty else ""))
+    task.rankers.report(table.notes)
+    task.items.report(table.notes)
+    if task.items.open:
+        _warn_of_slips(table, rankings)
+    return rankings
+
+
+def _has_header(sheet: Table, task: Task) -> bool:
+    first, (key, *rest) = sheet.rows[0], sheet.columns
+    below = replace(sheet, rows=sheet.rows[1:])
+    if not first[key] or headers.is_label(first[key]) or choices.numbered_columns(replace(below, header=first), True):
+        return True
+    cells = [first[k] for k in rest if first[k]]
+    if task.rankers.has(first[key]) and (task.items.fit(cells) > 0.5 or any(map(is_number, cells))):
+        return False
+    if all(map(is_number, cells)):  # objects called 1, 2, 3 above a grid, or a first row of numbers
+        says = headers.mentions(first[key], headers.AGENT | headers.OBJECT) and headers.ordinal(first[key]) is None
+        return says or not mostly_numbers(below.values(*rest))
+    if len(rest) == 2 and is_number(first[rest[1]]):
+        return False
+    words = {fold(cell) for cell in set(below.values(*rest))}
+    return not any(fold(cell) in words or ">" in cell for cell in cells)
+
+
+def _headed(table: Table, task: Task) -> tuple[Rankings, str]:
+    last = len(table.header.cells) - 1
+    listing = [
+        k
+        for k in table.columns[1:]
+        if headers.mentions(table.header[k], headers.CHOICE | headers.RANK)
+        and not headers.mentions(table.header[k], headers.REMARK)
+    ]
+    places = choices.numbered_columns(table, sure=True)
+    if listing == [last] and not places and table.columns[-1] > last:  # "Name, Choices" above rows of any length
+        return choices.read_choices(table, task, [[k] for k in table.columns if k >= last])
+    table.refuse_overhang()
+    if places:
+        return choices.read_choices(table, task, choices.with_reserves(table, places))
+    if task.cells != "choice" or task.cells_is_shared:
+        if task.is_priority and (column := grids.common_column(table, task)) is not None:
+            return grids.read_common(table, task, column)
+        series = choices.numbered_columns(table, sure=False)
+        if len(series) < 2 and (long := grids.long_columns(table, task)):
+            return grids.read_long(table, task, *long)
+        if (grid := grids.grid_columns(table, task)) and not _holds_names(table, task, grid, series):
+            return grids.read_grid(table, task, grid)
+    return _unnumbered(table, task, listing)
+
+
+def _holds_names(table: Table, task: Task, grid: list[int], series: choices.Places) -> bool:
+    """Whether the numbers are names. Under "1, 2, 3" they may be, and only other tables or a flag can tell."""
+    columns = [k for place in series for k in place] or grid
+    cells = [cell for cell in dict.fromkeys(table.values(*columns)) if not is_nothing(cell)]
+    titles = [table.header[k] for k in columns]
+    if 2 * sum(map(is_mark, cells)) <= len(cells):
+        return True
+    if task.items.fit(cells) == 1 and task.items.fit(titles) < 1 and task.rankers.fit(titles) < 0.5:
+        return True
+    if all(headers.is_only(title, headers.CHOICE | task.items.words) for title in titles):
+        return not any(headers.mentions(title, headers.RANK) for title in titles)
+    if series and task.cells is None and all(fold(cell).isdigit() for cell in cells):
+        raise InputError(
+            f"the numbers could be ranks (1 is best), scores (higher is better) or the {task.items.what}s chosen; "
+            f"say which with {task.flag} rank, {task.flag} score or {task.flag} choice"
+        )
+    return False
+
+
+def _unnumbered(table: Table, task: Task, listing: list[int]) -> tuple[Rankings, str]:
+    """Names under headings that do not say "Choice 1"."""
+    if places := choices.numbered_columns(table, sure=False):
+        return choices.read_choices(table, task, choices.with_reserves(table, places))
+    listing = [
+        k for k in listing if table.values(k) and not headers.is_only(table.header[k], headers.RANK - {"ranking"})
+    ] or [k for k in table.columns[1:] if any(">" in cell for cell in table.values(k))]
+    listing = listing or (table.columns[1:] if len(table.columns) == 2 else [])
+    if len(listing) == 1:
+        if (
+            len(table.columns) == 2
+            and _repeats(table, table.columns[0])
+            and not choices.list_mark(table.values(*listing))
+        ):
+            raise InputError("a name has several rows, and nothing says which is best; add a column 'rank'")
+        return choices.read_lists(table, task, listing[0])
+    columns = listing or [k for k in table.columns[1:] if _may_be_choice(table.header[k], task)]
+    if not columns or not (listing or task.cells == "choice" or _share_names(table, columns)):
+        raise InputError(f"cannot tell which columns hold the rankings; {_SHAPES}", table.lines(table.header))
+    return choices.read_choices(table, task, [[k] for k in columns])
+
+
+def _may_be_choice(title: str, task: Task) -> bool:
+    aside = headers.is_label(title) or headers.mentions(title, headers.ATTRIBUTE | headers.REMARK)
+    return not aside or headers.mentions(title, task.items.words)
+
+
+def _bare(table: Table, task: Task) -> tuple[Rankings, str]:
+    """A table with no headings."""
+    key, *rest = table.columns
+    if len(rest) == 2 and mostly_numbers(table.values(rest[1])) and task.cells != "choice":
+        pair = grids.name_columns(table, task.rankers, task.items, [key, rest[0]])
+        if pair and (_repeats(table, key) or not mostly_numbers(table.values(rest[0]))):
+            return grids.read_long(table, task, *pair, rest[1])
+    cells = table.values(*rest)
+    if mostly_numbers(cells) and task.cells != "choice" and task.items.fit(cells) < 1:
+        raise InputError(
+            f"has numbers but no headings. For a grid, put 'agent' and the objects' names in a row above it; "
+            f"if the numbers are the {task.items.what}s chosen, say {task.flag} choice",
+            table.lines(table.rows[0]),
+        )
+    if len(rest) == 1 and choices.list_mark(cells):
+        return choices.read_lists(table, task, rest[0])
+    if not _share_names(table, rest) and task.cells != "choice" and task.items.fit(cells) < 1:
+        raise InputError(f"cannot tell which columns hold the rankings; {_SHAPES}", table.lines(table.rows[0]))
+    return choices.read_choices(table, task, [[k] for k in rest])
+
+
+def _repeats(table: Table, column: int) -> bool:
+    cells = table.values(column)
+    return len(set(cells)) < len(cells)
+
+
+def _share_names(table: Table, columns: list[int]) -> bool:
+    """Columns of choices draw on one pool of names; a column of e-mail addresses or classes does not."""
+    pools = [{fold(cell) for cell in set(table.values(k))} for k in columns]
+    seen = Counter(name for pool in pools for name in pool)
+    full = [pool for k, pool in zip(columns, pools) if len(table.values(k)) > 3 or k == columns[0]]
+    return len(columns) == 1 or all(any(seen[name] > 1 for name in pool) for pool in full)
+
+
+def _warn_of_slips(table: Table, rankings: Rankings) -> None:
+    uses = Counter(name for ranking in rankings.values() for tier in ranking for name in tier)
+    common = [name for name, times in uses.items() if times > 1]
+    rare = [name for name, times in uses.items() if times == 1] if len(uses) <= _MAX_COMPARED else []
+    slips = [f"{brief(name)} and {brief(near)}" for name in rare if (near := misspelling(name, common))]
+    if slips:
+        table.notes.warn(f"these look alike, but count as different objects: {some(slips)}.")

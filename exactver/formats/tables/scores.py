@@ -1,0 +1,187 @@
+"""From ranks or scores to rankings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import groupby, pairwise
+
+from exactver.formats.files import Notes
+from exactver.formats.tables import headers
+from exactver.formats.tables.cells import Numbers, is_date, is_nothing, is_number
+from exactver.formats.tables.names import Names
+from exactver.formats.tables.table import Row, Table
+from exactver.model.display import counted
+from exactver.model.errors import InputError, brief
+
+Rankings = dict[str, list[list[str]]]
+# Who ranks -> what she ranks -> the text of the cell.
+Marks = dict[str, dict[str, str]]
+
+TICKS = frozenset({"x", "✓", "✔", "yes", "y", "true"})
+_CROSSES = frozenset({"no", "n", "false"})
+# Floats carry 15 or 16 digits, and arithmetic spoils the last few. This decides a warning and nothing else.
+_NOISE = Fraction(1, 10**12)
+
+
+@dataclass(frozen=True)
+class Task:
+    """Who ranks what, and what the flags say. `cells_is_shared`: the flag was given for another table."""
+
+    rankers: Names
+    items: Names
+    cells: str | None = None
+    round_scores: int | None = None
+    cells_is_shared: bool = False
+
+    @property
+    def is_priority(self) -> bool:
+        return self.items.what == "agent"
+
+    @property
+    def flag(self) -> str:
+        return "--priority-cells" if self.is_priority else "--cells"
+
+
+def is_place(cell: str) -> bool:
+    """Whether the cell is such as "2nd" or "First choice"."""
+    words = headers.stem(cell)
+    in_words = not is_number(cell) and not is_date(cell) and headers.ordinal(cell) is not None
+    return in_words and all(word in headers.CHOICE or word == "place" for word in words)
+
+
+def is_mark(cell: str) -> bool:
+    return is_number(cell) or is_date(cell) or cell.lower() in TICKS or cell.lower() in _CROSSES or is_place(cell)
+
+
+class Scale:
+    """Collects the cells of a table of ranks or scores, and orders by them."""
+
+    def __init__(self, table: Table, task: Task) -> None:
+        self._table, self._task, self._numbers = table, task, Numbers(table)
+        self._values: dict[str, Fraction] = {}
+        self._first: dict[str, str] = {}  # the first cell of each kind: number, place, tick
+
+    def read(self, row: Row, column: int) -> str | None:
+        """The cell's text, or None if it ranks nothing."""
+        cell = row[column]
+        if cell in self._values:
+            return cell
+        if is_nothing(cell) or cell.lower() in _CROSSES:
+            return None
+        if cell.lower() in TICKS:
+            kind, self._values[cell] = "tick", Fraction(1)
+        elif is_place(cell):
+            kind, self._values[cell] = "place", Fraction(headers.ordinal(cell) or 0)
+        else:
+            kind, self._values[cell] = "number", self._numbers.at(row, column)
+        self._first.setdefault(kind, self._table.place(row, column))
+        if "tick" in self._first and len(self._first) > 1:
+            raise InputError("a tick stands among numbers; give it a number or leave it empty", self._first["tick"])
+        return cell
+
+    def value(self, cell: str) -> Fraction:
+        return self._values[cell]
+
+    def rankings(self, marks: Marks, heading: str) -> tuple[Rankings, str]:
+        """The rankings, and in words how the numbers were taken. `heading` may say what they are."""
+        rest = "last" if self._task.is_priority else "not ranked"
+        if self._kind(heading) == "rank":
+            zero_is_best = self._zero_is_best(marks)
+            keys = {cell: value for cell, value in self._values.items() if value or zero_is_best}
+            meaning = f"ranks ({0 if zero_is_best else 1} is best; empty is {rest})"
+        else:
+            keys = {cell: -value for cell, value in self._scores().items()}
+            meaning = f"scores (higher is better; 0 or empty is {rest})"
+            _warn_of_noise(marks, keys, self._table.notes)
+        return _ordered(marks, keys), meaning
+
+    def _kind(self, heading: str) -> str:
+        task, values = self._task, set(self._values.values())
+        said = {
+            kind
+            for kind, words in (("rank", headers.RANK), ("score", headers.SCORE))
+            if headers.mentions(heading, words)
+        }
+        said = {"rank"} if "place" in self._first else said
+        own = None if task.cells_is_shared or task.cells == "choice" else task.cells
+        if len(said) == 1:
+            (kind,) = said
+            if own and own != kind:
+                self._table.notes.warn(f"the table speaks of {kind}s, but {task.flag} {own} was followed.")
+            return own or kind
+        from_one = all(value.denominator == 1 for value in values) and min(values, default=1) == 1
+        if not own and from_one and headers.mentions(heading, headers.EITHER - {"value", "weight"}):
+            return "rank"
+        no_ranks = any(0 < value < 1 for value in values) or any(cell.endswith("%") for cell in self._values)
+        if task.cells in ("rank", "score") and (own or task.cells == "score" or not no_ranks):
+            return task.cells
+        if values <= {1} or (no_ranks and task.cells is None and min(values) >= 0):
+            return "score"
+        flag = "--cells" if task.cells is None else task.flag
+        raise InputError(
+            "the numbers could be ranks (1 is best) or scores (higher is better); "
+            f"say which with {flag} rank or {flag} score"
+        )
+
+    def _zero_is_best(self, marks: Marks) -> bool:
+        if negative := next((cell for cell, value in self._values.items() if value < 0), None):
+            raise InputError(f"a rank must not be negative, found {brief(negative)}", self._where(negative))
+        zeros = [cell for cell, value in self._values.items() if not value]
+        if not zeros:
+            return False
+        counts = [sum(cell in zeros for cell in row.values()) for row in marks.values() if row]
+        has_gaps = any(0 < len(row) < len(self._task.items.known) for row in marks.values())
+        if min(counts) > 0 and has_gaps:
+            return True
+        if min(counts) == 0 and has_gaps or min(counts) > 0 and 2 * counts.count(1) >= len(counts):
+            cause = "a rank of 0 could mean best or not ranked; count from 1, and leave empty what is not ranked"
+            raise InputError(cause, self._where(zeros[0]))
+        self._table.notes.warn("a rank of 0 was read as not ranked.")
+        return False
+
+    def _scores(self) -> dict[str, Fraction]:
+        places = self._task.round_scores
+        scores = {cell: value if places is None else round(value, places) for cell, value in self._values.items()}
+        if min(self._values.values(), default=0) < 0:
+            if self._task.is_priority:
+                return scores
+            self._table.notes.warn("scores below 0 were read as not ranked, like 0; add a constant to keep them.")
+        return {cell: score for cell, score in scores.items() if self._values[cell] > 0}
+
+    def _where(self, cell: str) -> str:
+        return next(self._table.place(row, row.cells.index(cell)) for row in self._table.rows if cell in row.cells)
+
+
+def _ordered(marks: Marks, keys: Mapping[str, Fraction]) -> Rankings:
+    """Lowest key first. Fractions compare slowly, so each is first replaced by its position."""
+    position = {key: k for k, key in enumerate(sorted(set(keys.values())))}
+    levels = {cell: position[key] for cell, key in keys.items()}
+    rankings = {}
+    for ranker, row in marks.items():
+        level = {item: levels[cell] for item, cell in row.items() if cell in levels}
+        rankings[ranker] = [list(tier) for _, tier in groupby(sorted(level, key=level.__getitem__), level.get)]
+    return rankings
+
+
+def _warn_of_noise(marks: Marks, keys: Mapping[str, Fraction], notes: Notes) -> None:
+    def close(first: str, second: str) -> bool:
+        gap = keys[second] - keys[first]
+        return (
+            0 < gap < _NOISE * max(keys[first], -keys[first]) and keys[first].denominator * keys[second].denominator > 1
+        )
+
+    suspects = {cell for pair in pairwise(sorted(keys, key=keys.__getitem__)) if close(*pair) for cell in pair}
+    near = {keys[cell] for cell in suspects}
+    suspects = {cell for cell, key in keys.items() if key in near}  # 0.5 may be written 0.50 too
+    splits = [
+        (ranker, *pair)
+        for ranker, row in marks.items()
+        for pair in pairwise(sorted(sorted(suspects.intersection(row.values())), key=keys.__getitem__))
+        if close(*pair)
+    ]
+    if splits:
+        ranker, first, second = splits[0]
+        notes.warn(
+            f"{counted(len(splits), 'pair')} of scores differ only by float noise, such as {second[:30]} and "
+            f"{first[:30]} for {brief(ranker)}. They count as different; --round-scores 9 makes them ties."
+        )
