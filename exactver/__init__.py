@@ -1,1 +1,57 @@
-"""Exact computation and verification of random allocations."""
+"""Exact computation and verification of random allocations.
+
+The names in `__all__` are the public interface. Each loads on first use, which keeps start-up light.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from exactver.api import certify, check, eating_schedule, solve
+    from exactver.formats import load, load_allocation
+    from exactver.lottery import Draw, Lottery, decompose, draw
+    from exactver.model.errors import InputError
+    from exactver.model.instance import Instance
+    from exactver.model.results import Audit, Solution, Verdict
+    from exactver.verifier import Invalid, verify
+
+__all__ = [
+    "Audit",
+    "Draw",
+    "InputError",
+    "Instance",
+    "Invalid",
+    "Lottery",
+    "Solution",
+    "Verdict",
+    "certify",
+    "check",
+    "decompose",
+    "draw",
+    "eating_schedule",
+    "load",
+    "load_allocation",
+    "solve",
+    "verify",
+]
+
+_HOMES = {
+    "api": ("certify", "check", "eating_schedule", "solve"),
+    "formats": ("load", "load_allocation"),
+    "lottery": ("Draw", "Lottery", "decompose", "draw"),
+    "model.errors": ("InputError",),
+    "model.instance": ("Instance",),
+    "model.results": ("Audit", "Solution", "Verdict"),
+    "verifier": ("Invalid", "verify"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"exactver.{home}"), name)
+    raise AttributeError(f"module 'exactver' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

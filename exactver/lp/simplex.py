@@ -21,6 +21,8 @@ from exactver.lp.vectors import MINUS_ONE, ONE, ZERO, Vector, add_multiple, non_
 Bound = fmpq | None
 
 _REFACTOR_EVERY = 50
+# Stands for the column of a variable that can never move again.
+_FROZEN: Vector = {}
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,7 @@ class Simplex:
             self._rates[v] = rate
         else:
             self._rates.pop(v, None)
-        if v in self._factor.row_of:
+        if v in self._factor.row_of or self._columns[v] is _FROZEN:
             self._changed.add(v)
         else:
             self._rest(v, self._side(v))
@@ -123,6 +125,11 @@ class Simplex:
         """Remove a row for good."""
         self.set_bounds(row, None, None)
         self._retired.add(row)
+
+    def revive(self, row: int) -> bool:
+        """Take back a retired row with its place in the basis, unless it is gone already."""
+        self._retired.discard(row)
+        return row in self._rows
 
     def prefer(self, v: int) -> None:
         """A hint that `v` will be needed in the basis."""
@@ -168,15 +175,15 @@ class Simplex:
             if pivots % (5 * size) == 0:
                 self._guide.reset(list(self._guide.reduced))
 
-    def advance(self, limit: Bound = None) -> Farkas | None:
+    def advance(self, limit: Bound = None, floor: Bound = None) -> Farkas | None:
         """Move the clock as far as the bounds allow, and say what stops it.
 
-        The clock moves back if the bounds cannot be met now; `after` is None if they cannot at any time.
+        The clock moves back if the bounds cannot be met now, but gives up where it would reach `floor`.
         The answer is None if the clock reached `limit`, or, without a limit, if it could go on for ever.
         """
         while True:
             if farkas := self.restore(ahead=limit is None or self.clock < limit):
-                if farkas.after is None or farkas.after == self.clock:
+                if farkas.after is None or farkas.after == self.clock or (floor is not None and farkas.after <= floor):
                     return farkas
                 self.set_clock(farkas.after)
             elif self.clock == limit or not self.step(limit):
@@ -399,6 +406,3 @@ class Simplex:
             self._guide.drop_row(row)
         self._retired -= gone
         self._factor = Factor({v: self._columns[v] for v in basis if v not in gone})
-
-
-_FROZEN: Vector = {}

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 from exactver.model.allocation import Allocation
+from exactver.model.timeline import Round
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,8 @@ class Options:
     samples: int | None = None
     seed: str = ""
     progress: Callable[[int, int, str], None] = lambda done, total, note: None
+    # Where a rule that is stopped early leaves each eater's guarantees so far.
+    established: dict[str, list[Fraction]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -29,3 +33,5 @@ class Result:
     note: str = ""
     evidence: dict[str, Any] | Callable[[], dict[str, Any]] | None = None
     statistics: dict[str, int | str] = field(default_factory=dict)
+    # Only where they do not follow from the tier totals.
+    rounds: tuple[Round, ...] | None = None

@@ -27,24 +27,34 @@ def mean_over_orders(
     instance: Instance, options: Options, rule: str, outcome: Callable[[Sequence[str]], Pairs]
 ) -> tuple[dict[str, dict[str, fmpq]], str]:
     """The mean, and a note if it is only that of a sample."""
+    orders, total, note = orders_of(instance.agents, options, rule, MAX_EXACT_AGENTS)
+    return _mean(Counter(pair for order in orders for pair in outcome(order)), total), note
+
+
+def orders_of(
+    agents: Sequence[str], options: Options, rule: str, most: int
+) -> tuple[Iterator[Sequence[str]], int, str]:
+    """The orders, how many they are, and a note if they are only a sample. Up to `most` agents, all are listed."""
     orders: Iterator[Sequence[str]]
     if options.samples is not None:
         total, note = options.samples, f"a sample of {options.samples:,} orders, not the rule's exact outcome"
-        orders = (_sampled_order(instance.agents, options.seed, k) for k in range(total))
-    elif len(instance.agents) <= MAX_EXACT_AGENTS:
-        total, note, orders = factorial(len(instance.agents)), "", permutations(instance.agents)
+        orders = (_sampled_order(agents, options.seed, k) for k in range(total))
+    elif len(agents) <= most:
+        total, note, orders = factorial(len(agents)), "", permutations(agents)
     else:
         raise InputError(
-            f"{rule} is exact for up to {MAX_EXACT_AGENTS} agents, and here are {len(instance.agents):,}; "
+            f"{rule} is exact for up to {most} agents, and here are {len(agents):,}; "
             "--samples N takes the mean over N random orders",
             "rule",
         )
-    counts: Counter[tuple[str, str]] = Counter()
-    for done, order in enumerate(orders):
-        check_time()
-        options.progress(done, total, "orders")
-        counts.update(outcome(order))
-    return _mean(counts, total), note
+
+    def watched() -> Iterator[Sequence[str]]:
+        for done, order in enumerate(orders):
+            check_time()
+            options.progress(done, total, "orders")
+            yield order
+
+    return watched(), total, note
 
 
 def _sampled_order(agents: Sequence[str], seed: str, number: int) -> list[str]:

@@ -1,0 +1,46 @@
+"""`certify`: a result with its evidence, as one document that the verifier replays."""
+
+from typing import Any
+
+from exactver.api.auditing import check
+from exactver.model.allocation import matrix_document
+from exactver.model.errors import InputError, brief
+from exactver.model.numbers import text
+from exactver.model.results import Audit, Solution, Verdict
+
+CERTIFICATE_FORMAT = 1
+
+
+def certify(result: Solution | Audit) -> dict[str, Any]:
+    """The certificate, ready for `json.dump` and for `verify`."""
+    if not isinstance(result, Solution | Audit):
+        raise InputError(f"expected what `solve` or `check` gives, found {brief(result)}")
+    has_allocation = isinstance(result, Audit) or result.status == "solved"
+    document = {
+        "format": CERTIFICATE_FORMAT,
+        "instance": result.instance.to_document(),
+        "allocation": matrix_document(result.allocation) if has_allocation else None,
+    }
+    if isinstance(result, Audit) and result.snapped:
+        document["snapped"] = {
+            "tolerance": text(result.snapped.tolerance),
+            "original": matrix_document(result.snapped.original),
+        }
+    verdicts = result.values() if isinstance(result, Audit) else _claims(result)
+    return document | {
+        "verdicts": {v.name: {"verdict": v.verdict, "reason": v.reason, "evidence": v.evidence} for v in verdicts}
+    }
+
+
+def _claims(solution: Solution) -> list[Verdict]:
+    if solution.status == "undecided":
+        raise InputError(f"there is nothing to certify: {solution.note}")
+    evidence = solution._evidence
+    if evidence is None:
+        # The verifier knows no proof that this is the rule's outcome, so it gets the next best thing.
+        names = ["feasible", "sd-efficient"] if solution.instance.partial_orders else ["feasible"]
+        return list(check(solution.instance, solution, names).values())
+    if solution.status == "infeasible":
+        return [Verdict("infeasible", "holds", solution.note, evidence)]
+    reason = f"the allocation gives each eater the tier totals that the rule {solution.rule} gives her"
+    return [Verdict(f"{solution.rule}-outcome", "holds", reason, evidence)]

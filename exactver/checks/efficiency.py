@@ -1,0 +1,134 @@
+"""The efficiencies and ordinal egalitarianism: the quickest method that decides each, and its verdict."""
+
+from dataclasses import replace
+from itertools import accumulate
+
+from exactver.checks import flows, locks, rivals
+from exactver.checks.subject import Subject
+from exactver.checks.words import changes, improvement, moves
+from exactver.feasible.evidence import Evidence, refutation_document
+from exactver.feasible.membership import locate, membership
+from exactver.feasible.regions import relaxation
+from exactver.lp.search import Found, Search
+from exactver.lp.vectors import Vector
+from exactver.model.allocation import Allocation, matrix_document
+from exactver.model.display import listed, shown
+from exactver.model.results import Verdict
+from exactver.model.timeline import eater_totals
+
+LD, EGALITARIAN, TWO_SIDED = "ld-efficient", "ordinally-egalitarian", "two-sided-sd-efficient"
+OVER_THE_MARKET = ("unconstrained-sd-efficient", TWO_SIDED)
+
+HOLDS = {
+    "sd-efficient": "no feasible allocation is better for someone and worse for nobody",
+    LD: "no feasible allocation is better for someone and worse for nobody, even if each cares for her best tiers first",
+    EGALITARIAN: "no feasible allocation does more for those who get least of their best tiers",
+    "unconstrained-sd-efficient": "even without the constraints, no allocation is better for someone and worse for nobody",
+    TWO_SIDED: "no allocation is better for an agent or an object, and worse for none",
+}
+
+
+def sd_efficient(subject: Subject, name: str) -> Verdict:
+    if (verdict := _by_flows(subject, name)) is not None:
+        return verdict
+    on_market = name in OVER_THE_MARKET
+    region, member = (subject.market, {}) if on_market else (subject.feasible_set, subject.member)
+    goal, trades = rivals.stochastic(subject, name == TWO_SIDED, region.size)
+    wider = replace(region, costs=[*region.costs, *[1.0] * len(trades)])
+    answer = Search(wider, subject.counts, subject.point if on_market else subject.start).find(goal)
+    if not isinstance(answer, Found):
+        return _holds(name, "no-better", member=member, proof=refutation_document(subject.space, answer))
+    made = [[*move, str(answer.point[v])] for v, move in enumerate(trades, region.size) if v in answer.point]
+    rival = subject.space.allocation(answer.point)
+    return _fails(subject, name, rival, {} if on_market else subject.member_of(answer), made)
+
+
+def lexicographic(subject: Subject, name: str) -> Verdict:
+    """LD-efficiency or ordinal egalitarianism."""
+    if (verdict := _by_flows(subject, name)) is not None:
+        return verdict
+    answer = lock_steps(subject, by_level=name == EGALITARIAN)
+    if answer is None:
+        return _by_branching(subject, name)
+    if isinstance(answer, list):
+        return _holds(name, "locks", member=subject.member, steps=answer)
+    return _fails(subject, name, subject.space.allocation(answer.point), subject.member_of(answer))
+
+
+def lock_steps(subject: Subject, by_level: bool) -> locks.Steps | Found | None:
+    """The steps that lock every tier, or a feasible point that is better. None only where the set is not convex."""
+    region = subject.feasible_set
+    answer = locks.lock_by_multipliers(subject, relaxation(region), by_level)
+    if isinstance(answer, list):
+        return answer
+    if (found := _feasible_rival(subject, answer, by_level)) or not region.is_convex:
+        return found
+    answer = locks.lock_by_search(subject, by_level)
+    return answer if isinstance(answer, list) else _feasible_rival(subject, answer, by_level)
+
+
+def _feasible_rival(subject: Subject, point: Vector, by_level: bool) -> Found | None:
+    rival = locks.short_step(subject, point) if by_level else point
+    answer = locate(subject.space, subject.feasible_set, rival, subject.counts)
+    return answer if isinstance(answer, Found) else None
+
+
+def _by_branching(subject: Subject, name: str) -> Verdict:
+    search, proofs = Search(subject.feasible_set, subject.counts, subject.start), []
+    for goal in [rivals.Lexicographic(subject).goal()] if name == LD else rivals.leximin(subject):
+        answer = search.find(goal)
+        if isinstance(answer, Found):
+            return _fails(subject, name, subject.space.allocation(answer.point), subject.member_of(answer))
+        proofs.append(refutation_document(subject.space, answer))
+    if name == LD:
+        return _holds(name, "no-better", member=subject.member, proof=proofs[0])
+    return _holds(name, "levels", member=subject.member, proofs=proofs)
+
+
+def _by_flows(subject: Subject, name: str) -> Verdict | None:
+    if name == TWO_SIDED or not subject.shortcuts:
+        return None
+    instance, on_market = subject.instance, name in OVER_THE_MARKET
+    finding = flows.locks(instance, subject.allocation, name if name == EGALITARIAN else LD, market_only=on_market)
+    if finding is None:
+        return None
+    if finding.better is None:
+        return _holds(name, "locks", member={}, steps=finding.steps)
+    return _fails(subject, name, finding.better, {} if on_market else membership(instance, finding.better))
+
+
+def _holds(name: str, kind: str, **evidence: object) -> Verdict:
+    return Verdict(name, "holds", HOLDS[name], {"kind": kind, **evidence})
+
+
+def _fails(
+    subject: Subject, name: str, rival: Allocation, member: Evidence | None, made: list[list[str]] | None = None
+) -> Verdict:
+    evidence = {
+        "kind": "better",
+        "allocation": matrix_document(rival),
+        "member": member,
+        **({"moves": made} if made else {}),
+    }
+    return Verdict(name, "fails", _reason(subject, name, rival), evidence, rival)
+
+
+def _reason(subject: Subject, name: str, rival: Allocation) -> str:
+    instance = subject.instance
+    before, after = eater_totals(instance, subject.allocation), eater_totals(instance, rival)
+    gainers = [eater for eater, totals in before.items() if totals != after[eater]]
+    how = moves(instance, changes(subject.allocation, rival))
+    if name == EGALITARIAN:
+        entries = (
+            (old, new, eater, k)
+            for eater in gainers
+            for k, (old, new) in enumerate(zip(accumulate(before[eater]), accumulate(after[eater])))
+        )
+        old, new, eater, k = min(entry for entry in entries if entry[1] > entry[0])
+        best = f"her best {k + 1} tiers" if k else "her best tier"
+        return f"it would be more egalitarian to give {eater} {shown(new)} of {best} in place of {shown(old)}, as it would if {how}"
+    if not gainers:
+        return f"no agent would lose, and agents of higher priority would hold more of some object, if {how}"
+    if name == LD:
+        return f"{listed(gainers)} would get more of a better tier, and nobody less of the first tier that changes, if {how}"
+    return improvement(instance, subject.allocation, rival, gainers)

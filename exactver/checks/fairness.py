@@ -1,0 +1,101 @@
+"""Equal treatment, envy and individual rationality: properties that need only a comparison of rows."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from itertools import accumulate
+from math import lcm
+
+from exactver.checks.subject import Subject
+from exactver.feasible.symmetry import equals, groups, standing, unevenly_treated
+from exactver.lp.deadline import check_time
+from exactver.model.allocation import EVERYONE, matrix_document, tier_totals
+from exactver.model.constraints import Endowment
+from exactver.model.display import listed, shown
+from exactver.model.instance import is_collective
+from exactver.model.rankings import Ranking, positions
+from exactver.model.results import Verdict
+
+_DIRECT = {"kind": "direct"}
+
+
+def equal_treatment(subject: Subject, name: str) -> Verdict:
+    rows = subject.allocation
+    for first, *others in equals(subject.instance):
+        ranking = subject.instance.preferences[first]
+        for other in (agent for agent in others if rows[agent] != rows[first]):
+            for tier, hers, his in zip(ranking, tier_totals(ranking, rows[first]), tier_totals(ranking, rows[other])):
+                if hers != his:
+                    reason = f"{first} and {other} rank alike, but get {shown(hers)} and {shown(his)} of {listed(tier, last='or')}"
+                    return Verdict(name, "fails", reason, dict(_DIRECT))
+    return Verdict(name, "holds", "agents who rank alike get the same of each tier", dict(_DIRECT))
+
+
+def limited_equal_treatment(subject: Subject, name: str) -> Verdict:
+    rows = subject.allocation
+    for first, *others in unevenly_treated(subject.instance, rows):
+        other = next(agent for agent in others if rows[agent] != rows[first])
+        item = next(o for o in {**rows[first], **rows[other]} if rows[first].get(o) != rows[other].get(o))
+        hers, his = (shown(rows[agent].get(item, 0)) for agent in (first, other))
+        reason = f"{first} and {other} are alike in every respect, but get {hers} and {his} of {item}"
+        return Verdict(name, "fails", reason, dict(_DIRECT))
+    return Verdict(name, "holds", "agents who are alike in every respect get the same rows", dict(_DIRECT))
+
+
+def envy_free(subject: Subject, name: str) -> Verdict:
+    weak = name.startswith("weak")
+    for agent, other, leads in _comparisons(subject, everyone=name.endswith("all-pairs")):
+        ahead = [k for k, lead in leads if lead > 0]
+        if ahead and not (weak and any(lead < 0 for _, lead in leads)):
+            ranking = subject.instance.preferences[agent]
+            hers, his = (_prefixes(ranking, subject.allocation[who])[ahead[0]] for who in (agent, other))
+            also = ", and is nowhere behind her" if weak else ""
+            reason = f"{agent} envies {other}, who gets {shown(his)} of {_best(ranking, ahead[0])} against her {shown(hers)}{also}"
+            return Verdict(name, "fails", reason, dict(_DIRECT))
+    among = "" if name.endswith("all-pairs") else " with the same priorities and capacity"
+    outcome = "finds another's row clearly better than her own" if weak else "gets less of her best tiers than another"
+    return Verdict(name, "holds", f"no agent {outcome}{among}", dict(_DIRECT))
+
+
+def individually_rational(subject: Subject, name: str) -> Verdict:
+    instance, given = subject.instance, subject.endowment
+    evidence = dict(_DIRECT) if given is None else {**_DIRECT, "endowment": matrix_document(given)}
+    own = [c.allocation for c in instance.constraints if isinstance(c, Endowment)]
+    for endowment in own if given is None else [given]:
+        for agent, ranking in instance.preferences.items():
+            holder = EVERYONE if is_collective(instance) else agent
+            pairs = zip(_prefixes(ranking, subject.allocation[holder]), _prefixes(ranking, endowment.get(holder, {})))
+            for k, (got, owned) in enumerate(pairs):
+                if got < owned:
+                    reason = f"{agent} gets {shown(got)} of {_best(ranking, k)}, and her endowment has {shown(owned)}"
+                    return Verdict(name, "fails", reason, evidence)
+    return Verdict(name, "holds", "every agent does at least as well as with her endowment", evidence)
+
+
+def _prefixes(ranking: Ranking, row: Mapping[str, Fraction]) -> list[Fraction]:
+    return list(accumulate(tier_totals(ranking, row)))
+
+
+def _best(ranking: Ranking, k: int) -> str:
+    return listed(ranking[k], last="or") + (" or better" if k else "")
+
+
+def _comparisons(subject: Subject, everyone: bool) -> Iterator[tuple[str, str, list[tuple[int, int]]]]:
+    """For each pair, the other's lead in the agent's tiers 0 to k, at each k where it changes, on a common scale."""
+    instance = subject.instance
+    scale = lcm(*{amount.denominator for row in subject.allocation.values() for amount in row.values()})
+    rows = {agent: {o: int(amount * scale) for o, amount in row.items()} for agent, row in subject.allocation.items()}
+    for peers in groups(instance.agents, lambda i: everyone or (instance.capacity[i], standing(instance, i))):
+        distinct = {frozenset(rows[agent].items()): agent for agent in reversed(peers)}
+        for agent in peers:
+            check_time()
+            tier = positions(instance.preferences[agent])
+            hers: dict[int, int] = {}
+            for name, amount in rows[agent].items():
+                hers[tier[name]] = hers.get(tier[name], 0) - amount
+            for other in reversed(distinct.values()):
+                gaps = dict(hers)
+                for name, amount in rows[other].items():
+                    if name in tier:
+                        gaps[tier[name]] = gaps.get(tier[name], 0) + amount
+                order = sorted(gaps)
+                yield agent, other, list(zip(order, accumulate(map(gaps.__getitem__, order))))

@@ -1,0 +1,104 @@
+"""Which properties there are, where each applies, and the order in which they are decided."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from exactver.checks import efficiency, fairness, stability
+from exactver.checks.efficiency import EGALITARIAN, HOLDS, LD, OVER_THE_MARKET, TWO_SIDED
+from exactver.checks.subject import Subject
+from exactver.feasible.regions import has_convex_constraints
+from exactver.model.constraints import Endowment
+from exactver.model.errors import InputError
+from exactver.model.instance import Instance, is_collective
+from exactver.model.results import Verdict
+from exactver.model.schema import refuse_undefined_stability
+
+_CHECKS: dict[str, Callable[[Subject, str], Verdict]] = {
+    "feasible": stability.feasible,
+    "sd-efficient": efficiency.sd_efficient,
+    LD: efficiency.lexicographic,
+    EGALITARIAN: efficiency.lexicographic,
+    "unconstrained-sd-efficient": efficiency.sd_efficient,
+    TWO_SIDED: efficiency.sd_efficient,
+    "equal-treatment": fairness.equal_treatment,
+    "limited-equal-treatment": fairness.limited_equal_treatment,
+    "sd-envy-free": fairness.envy_free,
+    "weak-sd-envy-free": fairness.envy_free,
+    "sd-envy-free-all-pairs": fairness.envy_free,
+    "weak-sd-envy-free-all-pairs": fairness.envy_free,
+    "individually-rational": fairness.individually_rational,
+    "ex-ante-stable": stability.pairwise_stable,
+    "ex-post-stable": stability.ex_post_stable,
+    "fractional-stable": stability.pairwise_stable,
+    "claimwise-stable": stability.pairwise_stable,
+}
+PROPERTIES = tuple(_CHECKS)
+
+# Each implies those after it, on any feasible set.
+_CHAIN = (EGALITARIAN, LD, "sd-efficient")
+
+
+def objection(instance: Instance, name: str, has_endowment: bool) -> str | None:
+    """Why a property has no meaning on an instance; None if it has one."""
+    about_markets = name in OVER_THE_MARKET or name.endswith("-stable")
+    about_rows = "envy" in name or "equal" in name
+    if (is_collective(instance) and about_rows) or (
+        about_markets and instance.problem not in ("allocation", "two-sided")
+    ):
+        return f"{name} has no meaning where the problem is {instance.problem!r}"
+    if instance.partial_orders and (
+        name in (LD, EGALITARIAN, "individually-rational") or "envy" in name or "stable" in name
+    ):
+        return f"{name} needs rankings; it is not defined for partial orders"
+    if name == "individually-rational" and not (has_endowment or _is_endowed(instance)):
+        return "individually-rational needs an endowment: give one with --endowment, or as a constraint"
+    try:
+        refuse_undefined_stability(name.removesuffix("-stable"), instance.capacity, instance.supply)
+    except InputError as error:
+        return error.cause
+    return None
+
+
+def applicable(instance: Instance, has_endowment: bool) -> list[str]:
+    """All that apply. Comparing all pairs for envy is a choice that has to be asked for."""
+    return [name for name in PROPERTIES if "all-pairs" not in name and not objection(instance, name, has_endowment)]
+
+
+def promised(instance: Instance, has_endowment: bool) -> list[str]:
+    """What the Vigilant Eating Rule guarantees here."""
+    convex = has_convex_constraints(instance)
+    names = {"feasible", "sd-efficient", LD, "individually-rational", f"{instance.stability}-stable"}
+    if convex and instance.stability != "ex-ante" and not instance.rates:
+        names.add(EGALITARIAN)
+    if convex:
+        names.add("limited-equal-treatment")
+    return [name for name in applicable(instance, has_endowment) if name in names]
+
+
+def decide(subject: Subject, names: Sequence[str], announce: Callable[[str], object]) -> Iterator[Verdict]:
+    """The quick ones come first, and a strong efficiency before those that it implies."""
+    slow = [*_CHAIN, *OVER_THE_MARKET, "ex-post-stable"]
+    found: dict[str, Verdict] = {}
+    for name in sorted(names, key=lambda name: slow.index(name) if name in slow else -1):
+        announce(name)
+        found[name] = _verdict(subject, name, found)
+        yield found[name]
+
+
+def _verdict(subject: Subject, name: str, found: dict[str, Verdict]) -> Verdict:
+    if subject.breach:
+        return Verdict(
+            name, "fails", f"it is no allocation of this market: {subject.breach}", {"kind": "outside-market"}
+        )
+    if name in _CHAIN:
+        if not subject.is_feasible:
+            verdict = found["feasible"] if "feasible" in found else stability.feasible(subject, name)
+            return replace(verdict, name=name, reason=f"it is not feasible: {verdict.reason}")
+        for stronger in _CHAIN[: _CHAIN.index(name)]:
+            if stronger in found and found[stronger].verdict == "holds":
+                return Verdict(name, "holds", HOLDS[name], {"kind": "implied", "by": stronger})
+    return _CHECKS[name](subject, name)
+
+
+def _is_endowed(instance: Instance) -> bool:
+    return any(isinstance(constraint, Endowment) for constraint in instance.constraints)

@@ -1,0 +1,72 @@
+"""The allocation under audit, with all that several checks would otherwise each work out."""
+
+from collections import Counter
+from collections.abc import Callable
+from functools import cached_property
+
+from exactver.feasible.evidence import Evidence, membership_document
+from exactver.feasible.membership import locate, market_breach
+from exactver.feasible.regions import feasible_set, is_plain, market
+from exactver.feasible.space import Space
+from exactver.lp.region import Region
+from exactver.lp.search import Found, Refutation
+from exactver.lp.vectors import Vector
+from exactver.model.allocation import Allocation, Matrix
+from exactver.model.instance import Instance
+
+
+class Subject:
+    def __init__(
+        self,
+        instance: Instance,
+        allocation: Allocation,
+        endowment: Matrix | None = None,
+        shortcuts: bool = True,
+        progress: Callable[[int, int], None] = lambda done, total: None,
+    ) -> None:
+        self.instance, self.allocation, self.endowment = instance, allocation, endowment
+        self.shortcuts, self.progress = shortcuts, progress
+        self.counts: Counter[str] = Counter()
+
+    @cached_property
+    def breach(self) -> str | None:
+        return market_breach(self.instance, self.allocation)
+
+    @cached_property
+    def space(self) -> Space:
+        return Space(self.instance)
+
+    @cached_property
+    def point(self) -> Vector:
+        return self.space.point(self.allocation)
+
+    @cached_property
+    def feasible_set(self) -> Region:
+        return feasible_set(self.space, shortcuts=self.shortcuts)
+
+    @cached_property
+    def market(self) -> Region:
+        return market(self.space)
+
+    @cached_property
+    def located(self) -> Found | Refutation:
+        """The allocation as a point of the feasible set, or the proof that it is none."""
+        return locate(self.space, self.feasible_set, self.point, self.counts)
+
+    @property
+    def is_feasible(self) -> bool:
+        return is_plain(self.instance) or isinstance(self.located, Found)
+
+    @property
+    def start(self) -> Vector:
+        """The point with the weights of its hulls."""
+        assert isinstance(self.located, Found)
+        return self.located.point
+
+    @cached_property
+    def member(self) -> Evidence:
+        return {} if is_plain(self.instance) else self.member_of(self.located)
+
+    def member_of(self, found: Found | Refutation) -> Evidence:
+        assert isinstance(found, Found)
+        return membership_document(self.space, found)

@@ -1,0 +1,44 @@
+"""Proofs in the form that certificates hold them."""
+
+from typing import Any
+
+from exactver.feasible.space import Space
+from exactver.lp.search import Branch, Found, Refutation
+from exactver.lp.system import Multipliers
+from exactver.lp.vectors import ZERO
+
+Evidence = dict[str, Any]
+
+
+def multipliers_document(multipliers: Multipliers) -> list[list[Any]]:
+    return [[*_lists(key), str(y)] for key, y in multipliers]
+
+
+def refutation_document(space: Space, proof: Refutation) -> Evidence:
+    root: Evidence = {}
+    pending = [(proof, root)]
+    while pending:  # a tree can be deeper than Python's stack
+        node, document = pending.pop()
+        if isinstance(node, Branch):
+            document.update(on=list(node.on), cases=[{} for _ in node.cases])
+            pending += zip(node.cases, document["cases"])
+            continue
+        document["multipliers"] = multipliers_document(node.multipliers)
+        if node.cut:
+            terms = [[*space.pairs[v], str(a)] for v, a in sorted(node.cut.terms.items())]
+            document["cut"] = {"terms": terms, "max": str(node.cut.bound), "proof": {}}
+            pending.append((node.cut.proof, document["cut"]["proof"]))
+    return root
+
+
+def membership_document(space: Space, found: Found) -> Evidence:
+    weights = {path: [found.point.get(v, ZERO) for v in variables] for path, variables in space.weights.items()}
+    document = {
+        "weights": {path: list(map(str, values)) for path, values in weights.items() if any(values)},
+        "lottery": [{"weight": str(weight), "assignment": space.assignment(cells)} for weight, cells in found.lottery],
+    }
+    return {key: value for key, value in document.items() if value}
+
+
+def _lists(key: tuple[Any, ...]) -> list[Any]:
+    return [_lists(part) if isinstance(part, tuple) else part for part in key]

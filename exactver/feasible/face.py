@@ -1,0 +1,78 @@
+"""A face of a polyhedron that shrinks as tiers are locked.
+
+When rising bounds on some tiers cannot rise further, the Farkas multipliers show more than that: every row that
+they use is tight, and every variable that they price sits at its bound, at all points that meet the present bounds.
+Those are fixed for good, so the LP shrinks as it runs. The multipliers, in order, are the certificate.
+"""
+
+from collections import Counter
+
+from flint import fmpq
+
+from exactver.feasible.evidence import Evidence, multipliers_document
+from exactver.feasible.space import Eater, Space, ones
+from exactver.lp.region import Region, Row
+from exactver.lp.simplex import Farkas
+from exactver.lp.system import Multipliers, System
+from exactver.lp.vectors import ZERO, Vector
+
+
+class Face:
+    def __init__(self, space: Space, region: Region, counts: Counter[str], start: Vector | None = None) -> None:
+        self.system = System(region, counts, start)
+        self.lp = self.system.lp
+        self._steps: list[Multipliers] = []
+        self._empty = {v for v, value in region.fixed.items() if not value}
+        # Where no two eaters share a cell, a tier of one cell needs no row of its own.
+        self._private = space.instance.problem in ("allocation", "bundles")
+        self._variable: dict[str, int] = {}
+        self._rising: dict[int, tuple[str, fmpq, fmpq]] = {}
+
+    def next_live(self, eater: Eater, k: int) -> int:
+        """The first of her tiers from `k` on that is not known to be empty."""
+        while k < len(eater.tiers) and self._empty.issuperset(eater.tiers[k]):
+            k += 1
+        return k
+
+    def open(self, eater: Eater, k: int) -> None:
+        """Make tier `k` the one that `push` raises for her."""
+        tier, key, lp = eater.tiers[k], ("tier", eater.name, k), self.lp
+        if self._private and len(tier) == 1 and lp.lower[tier[0]] != lp.upper[tier[0]]:
+            v = tier[0]
+            self.system.sources[v] = key, None
+        else:
+            live = [v for v in tier if v not in self._empty]
+            for v in live[:3]:
+                lp.prefer(v)
+            v = self.system.add(Row(key, ones(live)))
+        self._variable[eater.name] = v
+
+    def push(self, name: str, base: fmpq, rate: fmpq) -> None:
+        """Her open tier must hold at least base + rate * clock."""
+        v = self._variable[name]
+        self._rising[v] = name, base, rate
+        self.lp.set_bounds(v, base, self.lp.upper[v], rate)
+
+    def lock(self, farkas: Farkas) -> list[str]:
+        """Fix all that the multipliers show to be tight, and name the eaters whose open tiers that locks."""
+        lp, blocked = self.lp, []
+        self._steps.append(self.system.multipliers(farkas))
+        for v, y in farkas.multipliers:
+            if v in self._rising:
+                if y < ZERO:
+                    name, base, rate = self._rising.pop(v)
+                    blocked.append(name)
+                    self._freeze(v, base + rate * lp.clock)
+            elif (bound := lp.upper[v] if y > ZERO else lp.lower[v]) is not None:
+                self._freeze(v, bound)
+        return blocked
+
+    def steps(self) -> list[Evidence]:
+        return [{"multipliers": multipliers_document(step)} for step in self._steps]
+
+    def _freeze(self, v: int, value: fmpq) -> None:
+        self.lp.freeze(v, value)
+        if v < self.system.region.size:
+            self.system.sources.pop(v, None)
+            if not value:
+                self._empty.add(v)

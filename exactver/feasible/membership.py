@@ -1,0 +1,99 @@
+"""Whether a given allocation lies in the market, or in a region."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+from exactver.feasible.evidence import Evidence, membership_document
+from exactver.feasible.regions import feasible_set, is_plain
+from exactver.feasible.space import Space
+from exactver.lp.region import Conditions, Region
+from exactver.lp.search import Found, Leaf, Refutation, Search
+from exactver.lp.vectors import MINUS_ONE, ONE, ZERO, Vector, dot
+from exactver.model.allocation import EVERYONE, Matrix
+from exactver.model.instance import Instance, is_collective
+from exactver.model.lottery import Ticket
+from exactver.model.numbers import text, to_fraction
+
+
+def market_breach(instance: Instance, allocation: Matrix) -> str | None:
+    """How the allocation leaves the market, in words; None if it does not."""
+    if is_collective(instance):
+        return _outcome_breach(instance, allocation[EVERYONE])
+    given = dict.fromkeys(instance.supply, Fraction(0))
+    for agent, row in allocation.items():
+        unseen = set(row)
+        for tier in instance.preferences[agent]:
+            if not unseen:
+                break
+            unseen.difference_update(tier)
+        for name, amount in row.items():
+            if name in unseen:
+                return f"{agent} gets {text(amount)} of {name}, but does not accept it"
+            if amount > 1:
+                return f"{agent} gets {text(amount)} of {name}, and no entry may exceed 1"
+            for good in instance.bundles.get(name, (name,)):
+                given[good] += amount
+        if (held := sum(row.values(), Fraction(0))) > instance.capacity[agent]:
+            return _misses(f"{agent} gets {text(held)} in all", held, "a capacity", instance.capacity[agent])
+    for name, supply in instance.supply.items():
+        if given[name] > supply or (instance.complete and given[name] < supply):
+            return _misses(f"{text(given[name])} of {name} is given out", given[name], "a supply", supply)
+    return None
+
+
+def locate(space: Space, region: Region, point: Vector, counts: Counter[str] | None = None) -> Found | Refutation:
+    """Complete a point of the market with the weights and the lottery that put it in the region, or refute that."""
+    cells = range(len(space.pairs))
+    lazy = [row for separator in region.conditions.separators for row in separator(point)]
+    for row in (*region.conditions.rows, *lazy):
+        if not row.holds(point) and all(v in cells for v in row.terms):
+            too_high = row.upper is not None and dot(row.terms, point) > row.upper
+            return Leaf([(row.key, ONE if too_high else MINUS_ONE)])
+    if region.drawn is None:
+        if region.conditions.hold(point):
+            return Found(point, ZERO, [])
+    elif (region.conditions + region.drawn.conditions).hold(point):
+        return Found(point, ZERO, [(ONE, frozenset(v for v in point if v in cells))])
+    held = replace(region, fixed={v: point.get(v, ZERO) for v in cells})
+    return Search(held, counts).find(Conditions())
+
+
+def membership(instance: Instance, allocation: Matrix) -> Evidence | None:
+    """What shows that the allocation is feasible, as a certificate holds it; None if it is not."""
+    if is_plain(instance):
+        return None if market_breach(instance, allocation) else {}
+    space = Space(instance)
+    found = _feasible(space, allocation)
+    return None if found is None else membership_document(space, found)
+
+
+def drawn_lottery(instance: Instance, allocation: Matrix) -> list[Ticket] | None:
+    """A feasible allocation as a lottery over the drawn set; None if it is not feasible, or there is no such set."""
+    space = Space(instance)
+    found = _feasible(space, allocation)
+    if found is None or not found.lottery:
+        return None
+    return [Ticket(to_fraction(weight), space.assignment(cells)) for weight, cells in found.lottery]
+
+
+def _feasible(space: Space, allocation: Matrix) -> Found | None:
+    if market_breach(space.instance, allocation):
+        return None
+    answer = locate(space, feasible_set(space), space.point(allocation))
+    return answer if isinstance(answer, Found) else None
+
+
+def _outcome_breach(instance: Instance, outcome: Mapping[str, Fraction]) -> str | None:
+    whole = sum(outcome.values(), Fraction(0))
+    if whole > 1 or (instance.budget is None and whole < 1):
+        return _misses(f"the shares add up to {text(whole)}", whole, "the whole", 1)
+    for name, cost in instance.costs.items():
+        if (funds := outcome.get(name, 0) * (instance.budget or Fraction(0))) > cost:
+            return _misses(f"{name} gets {text(funds)}", funds, "a cost", cost)
+    return None
+
+
+def _misses(what: str, value: Fraction, limit: str, bound: Fraction | int) -> str:
+    return f"{what}, which is {text(abs(value - bound))} {'more' if value > bound else 'less'} than {limit} of {text(bound)}"

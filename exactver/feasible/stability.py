@@ -1,0 +1,195 @@
+"""The stability conditions, as lazy rows and disjunctions.
+
+U(i,o) is i's total over objects that she likes at least as much as o. A(o,k) is what goes of o to its priority
+tiers 0 to k, and L(i,o) = q(o) - A(o, i's tier): the share of lower agents plus spare supply.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from exactver.feasible.constraints import whole_row
+from exactver.feasible.space import Space, ones
+from exactver.lp.region import Conditions, Disjunction, Row
+from exactver.lp.vectors import MINUS_ONE, ONE, ZERO, Vector, add_multiple, non_zero, rough
+
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    """An acceptable pair at a point, where the agent has room for the object and lower agents or nobody hold some."""
+
+    cell: int
+    upper: fmpq
+    own: fmpq
+    lower: fmpq
+
+
+class Stability:
+    def __init__(self, space: Space) -> None:
+        self._space = space
+        instance = space.instance
+        self._capacity = [fmpq(instance.capacity[agent]) for agent, _ in space.pairs]
+        self._supply = [fmpq(instance.supply[name]) for _, name in space.pairs]
+        self._priority = {v: k for eater in space.objects.values() for k, tier in enumerate(eater.tiers) for v in tier}
+        self._rank = {v: k for eater in space.agents.values() for k, tier in enumerate(eater.tiers) for v in tier}
+
+    def conditions(self, notion: str) -> Conditions:
+        """For ex-post stability, the rows that follow from it."""
+        if notion == "claimwise":
+            return Conditions(separators=[self._claimwise_rows])
+        return Conditions(separators=[self._fractional_rows], branchers=[self._cut_off] if notion == "ex-ante" else [])
+
+    def claims(self, point: Vector) -> Iterator[Claim]:
+        """The pairs with U < c and L > 0. All others meet every notion."""
+        space = self._space
+        left = {name: self._left_after(name, point) for name in space.objects}
+        for agent, eater in space.agents.items():
+            upper, capacity = ZERO, fmpq(space.instance.capacity[agent])
+            for tier in eater.tiers:
+                for v in tier:
+                    if v in point:
+                        upper += point[v]
+                if upper == capacity:
+                    break
+                for v in tier:
+                    if lower := left[space.pairs[v][1]][self._priority[v]]:
+                        yield Claim(v, upper, point.get(v, ZERO), lower)
+
+    def entitlement(self, claim: Claim) -> fmpq:
+        """q U - p, which fractional and claimwise stability compare with what lower agents hold."""
+        return self._supply[claim.cell] * claim.upper - claim.own
+
+    def fractional_excess(self, claim: Claim) -> fmpq:
+        return self._capacity[claim.cell] * claim.lower - self.entitlement(claim)
+
+    def rivals(self, point: Vector) -> dict[str, list[tuple[fmpq, int | None]]]:
+        """For each object and priority tier, the largest holding below it, by cell. None stands for spare supply."""
+        result = {}
+        for name, eater in self._space.objects.items():
+            largest: tuple[fmpq, int | None] = (
+                self._space.instance.supply[name] - sum(eater.totals(point), ZERO),
+                None,
+            )
+            below = []
+            for tier in reversed(eater.tiers):
+                below.append(largest)
+                for v in tier:
+                    if v in point and point[v] > largest[0]:
+                        largest = point[v], v
+            result[name] = below[::-1]
+        return result
+
+    def rival_of(self, claim: Claim, rivals: dict[str, list[tuple[fmpq, int | None]]]) -> tuple[fmpq, int | None]:
+        return rivals[self._space.pairs[claim.cell][1]][self._priority[claim.cell]]
+
+    def rejections(self) -> dict[int, fmpq]:
+        """Cells that are 0 in every ex-ante stable allocation. Under strict rankings this is deferred acceptance."""
+        space, rejected = self._space, dict[int, fmpq]()
+        insisting: set[int] = set()
+        agents = set(space.agents)
+        objects = set(space.objects)
+        while agents or objects:
+            for agent in agents:
+                fresh = set(self._insists(agent, rejected)) - insisting
+                insisting |= fresh
+                objects |= {space.pairs[v][1] for v in fresh}
+            newly = [v for name in objects for v in self._outbid(name, insisting) if v not in rejected]
+            rejected.update(dict.fromkeys(newly, ZERO))
+            agents, objects = {space.pairs[v][0] for v in newly}, set()
+        return dict(sorted(rejected.items()))
+
+    def _insists(self, agent: str, rejected: Vector) -> Iterator[int]:
+        room = self._space.instance.capacity[agent]
+        for tier in self._space.agents[agent].tiers:
+            live = [v for v in tier if v not in rejected]
+            room -= len(live)
+            if room < 0:
+                return
+            yield from live
+
+    def _outbid(self, name: str, insisting: set[int]) -> Iterator[int]:
+        seats = self._space.instance.supply[name]
+        for tier in self._space.objects[name].tiers:
+            if seats <= 0:
+                yield from tier
+            seats -= len(insisting.intersection(tier))
+
+    def _left_after(self, name: str, point: Vector) -> list[fmpq]:
+        left, result = fmpq(self._space.instance.supply[name]), []
+        for tier in self._space.objects[name].tiers:
+            for v in tier:
+                if v in point:
+                    left -= point[v]
+            result.append(left)
+        return result
+
+    def is_one_sided(self, v: int) -> bool:
+        """Whether the capacity or the supply is at most 1. Only then does ex-ante stability imply the fractional row."""
+        agent, name = self._space.pairs[v]
+        return self._space.instance.capacity[agent] <= 1 or self._space.instance.supply[name] <= 1
+
+    def _upper_cells(self, v: int) -> list[int]:
+        return self._space.agents[self._space.pairs[v][0]].cells(self._rank[v] + 1)
+
+    def _entitlement_terms(self, v: int) -> Vector:
+        supply = self._supply[v]
+        return dict.fromkeys(self._upper_cells(v), ONE if supply == ONE else supply) | {v: supply - ONE}
+
+    def _worst(self, excesses: list[tuple[fmpq, int]]) -> list[int]:
+        """The worst violation at each object. Most of the others go away with it."""
+        worst = {self._space.pairs[v][1]: v for _, v in sorted((rough(excess), v) for excess, v in excesses)}
+        return list(worst.values())
+
+    def _fractional_rows(self, point: Vector) -> list[Row]:
+        claims = (claim for claim in self.claims(point) if self.is_one_sided(claim.cell))
+        excesses = [(excess, claim.cell) for claim in claims if (excess := self.fractional_excess(claim)) > ZERO]
+        return [self._fractional_row(v) for v in self._worst(excesses)]
+
+    def _fractional_row(self, v: int) -> Row:
+        agent, name = self._space.pairs[v]
+        terms = self._entitlement_terms(v)
+        add_multiple(terms, self._capacity[v], ones(self._space.objects[name].cells(self._priority[v] + 1)))
+        return Row(("fractional", agent, name), non_zero(terms), self._capacity[v] * self._supply[v])
+
+    def _claimwise_rows(self, point: Vector) -> list[Row]:
+        rivals, excesses, rival = self.rivals(point), [], {}
+        for claim in self.claims(point):
+            holding, rival[claim.cell] = self.rival_of(claim, rivals)
+            if (excess := holding - self.entitlement(claim)) > ZERO:
+                excesses.append((excess, claim.cell))
+        return [self._claimwise_row(v, rival[v]) for v in self._worst(excesses)]
+
+    def _claimwise_row(self, v: int, rival: int | None) -> Row:
+        agent, name = self._space.pairs[v]
+        terms = self._entitlement_terms(v)
+        if rival is not None:
+            key = ("claimwise", agent, name, self._space.pairs[rival][0])
+            return Row(key, non_zero(terms) | {rival: MINUS_ONE}, ZERO)
+        add_multiple(terms, ONE, ones(self._space.objects[name].cells()))
+        return Row(("claimwise", agent, name), non_zero(terms), self._supply[v])
+
+    def _cut_off(self, point: Vector) -> Disjunction | None:
+        """Either the object is used up by a priority tier, or everyone down to that tier is full with as good."""
+
+        def sides(claim: Claim) -> tuple[float, float]:
+            return rough(claim.lower / self._supply[claim.cell]), rough(ONE - claim.upper / self._capacity[claim.cell])
+
+        blocking = [claim for claim in self.claims(point) if claim.own != ONE]
+        if not blocking:
+            return None
+        claim = max(blocking, key=lambda claim: min(sides(claim)))
+        v, (unfilled, unfull) = claim.cell, sides(claim)
+        (agent, name), k = self._space.pairs[v], self._priority[v]
+        ahead = self._space.objects[name].cells(k + 1)
+        filled = Conditions([Row(("filled", name, k), ones(ahead), self._supply[v])])
+        if not self.is_one_sided(v):
+            return Disjunction(
+                ("ex-ante", agent, name), [self._full([v]), Conditions([whole_row(self._space, v)]), filled]
+            )
+        full = self._full([cell for cell in ahead if self.is_one_sided(cell)])
+        return Disjunction(("cut-off", name, k), [filled, full], first=int(unfull < unfilled))
+
+    def _full(self, cells: Sequence[int]) -> Conditions:
+        pairs = self._space.pairs
+        return Conditions([Row(("full", *pairs[v]), ones(self._upper_cells(v)), self._capacity[v]) for v in cells])

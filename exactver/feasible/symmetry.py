@@ -1,0 +1,116 @@
+"""Which agents are alike, and which can trade places without changing the problem."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from exactver.feasible.constraints import linear_rows
+from exactver.feasible.space import Space
+from exactver.model.allocation import Matrix
+from exactver.model.constraints import AnyOf, Constraint, ExPost, Hull, Integral
+from exactver.model.instance import Instance, priority_tier, rate_of
+
+
+def groups(agents: Iterable[str], key: Callable[[str], Hashable]) -> list[list[str]]:
+    """The sets of two or more agents with the same key."""
+    found: dict[Hashable, list[str]] = {}
+    for agent in agents:
+        found.setdefault(key(agent), []).append(agent)
+    return [group for group in found.values() if len(group) > 1]
+
+
+def equals(instance: Instance) -> list[list[str]]:
+    """Agents with the same preferences and capacity."""
+
+    def preferences(agent: str, tiers: int | None) -> Hashable:
+        order = instance.partial_orders.get(agent)
+        ranking = tuple(map(frozenset, instance.preferences[agent][:tiers]))
+        return ranking, instance.capacity[agent], None if order is None else frozenset(order.items())
+
+    # The first few tiers tell most agents apart, and long rankings are costly to compare.
+    candidates = groups(instance.agents, lambda agent: preferences(agent, 4))
+    return [group for near in candidates for group in groups(near, lambda agent: preferences(agent, None))]
+
+
+def standing(instance: Instance, agent: str) -> tuple[int, ...]:
+    """Her priority at every object."""
+    return tuple(priority_tier(instance, name, agent) for name in instance.priorities)
+
+
+def unevenly_treated(instance: Instance, allocation: Matrix) -> list[list[str]]:
+    """The sets of interchangeable agents whose rows are not all the same."""
+
+    def uneven(candidates: Iterable[list[str]]) -> list[list[str]]:
+        return [group for group in candidates if any(allocation[agent] != allocation[group[0]] for agent in group)]
+
+    def status(agent: str) -> Hashable:
+        return standing(instance, agent), rate_of(instance, agent)
+
+    alike = uneven(group for same in uneven(equals(instance)) for group in groups(same, status))
+    if not alike or not instance.constraints:
+        return alike
+    constraints = _nest("all", Space(instance), instance.constraints)
+    return uneven(group for same in alike for group in constraints.roles(same))
+
+
+@dataclass(frozen=True)
+class _Table:
+    """A linear row with its bounds, or an allocation: each agent's non-zero entries."""
+
+    bounds: Hashable
+    entries: frozenset[tuple[str, Hashable]]
+
+    @cached_property
+    def _by_agent(self) -> dict[str, Hashable]:
+        return dict(self.entries)
+
+    def swapped(self, one: str, other: str) -> "_Table":
+        if self._by_agent.get(one) == self._by_agent.get(other):
+            return self
+        swap = {one: other, other: one}
+        return _Table(self.bounds, frozenset((swap.get(agent, agent), row) for agent, row in self.entries))
+
+
+@dataclass(frozen=True)
+class _Nest:
+    """Constraints, options or allocations, without their order and their names."""
+
+    kind: str
+    parts: frozenset["_Table | _Nest"]
+
+    def swapped(self, one: str, other: str) -> "_Nest":
+        return _Nest(self.kind, frozenset(part.swapped(one, other) for part in self.parts))
+
+    def roles(self, agents: Sequence[str]) -> list[list[str]]:
+        """Two agents have the same role if swapping them maps these constraints onto themselves."""
+        classes: list[list[str]] = []
+        for agent in agents:
+            for group in classes:
+                if all(part.swapped(group[0], agent) in self.parts for part in self.parts):
+                    group.append(agent)
+                    break
+            else:
+                classes.append([agent])
+        return classes
+
+
+def _nest(kind: str, space: Space, constraints: Sequence[Constraint]) -> _Nest:
+    return _Nest(kind, frozenset(part for constraint in constraints for part in _parts(space, constraint)))
+
+
+def _parts(space: Space, constraint: Constraint) -> Sequence[_Table | _Nest]:
+    match constraint:
+        case Integral():
+            return [_Nest("integral", frozenset())]
+        case ExPost():
+            return [_nest("ex_post", space, constraint.constraints)]
+        case AnyOf():
+            return [_Nest("any_of", frozenset(_nest("all", space, option) for option in constraint.options))]
+        case Hull():
+            return [_Nest("hull", frozenset(_table(None, allocation) for allocation in constraint.allocations))]
+    rows = linear_rows(space, constraint, "")
+    return [_table((row.lower, row.upper), space.allocation(dict(row.terms))) for row in rows]
+
+
+def _table(bounds: Hashable, matrix: Matrix) -> _Table:
+    return _Table(bounds, frozenset((agent, frozenset(row.items())) for agent, row in matrix.items() if row))

@@ -1,0 +1,87 @@
+"""A region: named linear rows over variables in [0,1], with lazy rows, disjunctions and generated columns."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from flint import fmpq
+
+from exactver.lp.vectors import ZERO, Vector, dot
+
+Key = tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Row:
+    """lower <= terms <= upper. With a `rate` the lower bound is strict: it must be beaten by rate * some margin."""
+
+    key: Key
+    terms: Mapping[int, fmpq]
+    lower: fmpq | None = None
+    upper: fmpq | None = None
+    rate: fmpq = ZERO
+
+    def holds(self, point: Vector) -> bool:
+        value = dot(self.terms, point)
+        if self.lower is not None and (value <= self.lower if self.rate else value < self.lower):
+            return False
+        return self.upper is None or value <= self.upper
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """All of these hold. A separator gives rows that a point breaks; a brancher, a disjunction that it breaks."""
+
+    rows: Sequence[Row] = ()
+    separators: Sequence[Callable[[Vector], Sequence[Row]]] = ()
+    branchers: Sequence[Callable[[Vector], "Disjunction | None"]] = ()
+
+    def __add__(self, other: "Conditions") -> "Conditions":
+        return Conditions(
+            [*self.rows, *other.rows], [*self.separators, *other.separators], [*self.branchers, *other.branchers]
+        )
+
+    def hold(self, point: Vector) -> bool:
+        return (
+            all(row.holds(point) for row in self.rows)
+            and not any(separator(point) for separator in self.separators)
+            and not any(brancher(point) for brancher in self.branchers)
+        )
+
+
+@dataclass(frozen=True)
+class Disjunction:
+    """At least one of the cases holds. The search begins with the case `first`."""
+
+    key: Key
+    cases: Sequence[Conditions]
+    first: int = 0
+
+
+@dataclass(frozen=True)
+class Region:
+    """There is a variable for each of `costs`, which only guide the simplex. Those in `fixed` have known values.
+
+    With `drawn`, the first `linked` variables must be a lottery over that region's points, which must be integral.
+    Its `pool` collects the points found so far, each as the set of variables that are 1.
+    """
+
+    costs: Sequence[float]
+    conditions: Conditions
+    fixed: Mapping[int, fmpq] = field(default_factory=dict)
+    drawn: "Region | None" = None
+    linked: int = 0
+    pool: list[frozenset[int]] = field(default_factory=list)
+
+    @property
+    def size(self) -> int:
+        return len(self.costs)
+
+    @property
+    def is_convex(self) -> bool:
+        return not self.conditions.branchers
+
+    @property
+    def is_polyhedral(self) -> bool:
+        """Whether its rows alone describe it."""
+        return self.is_convex and self.drawn is None

@@ -1,0 +1,16 @@
+"""The rules, by name."""
+
+from collections.abc import Callable
+
+from exactver.model.instance import Instance
+from exactver.rules.classic import CLASSIC
+from exactver.rules.options import Options, Result
+from exactver.rules.random_order import vigilant_random_priority
+from exactver.rules.ver import vigilant_eating, vigilant_priority
+
+RULES: dict[str, Callable[[Instance, Options], Result]] = {
+    "ver": vigilant_eating,
+    "vigilant-priority": vigilant_priority,
+    "vigilant-random-priority": vigilant_random_priority,
+    **CLASSIC,
+}

@@ -1,0 +1,106 @@
+"""The Vigilant Eating Rule and the vigilant priority rule: which engine runs, and how its outcome is finished."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+from exactver.feasible.evidence import Evidence
+from exactver.feasible.membership import locate, membership
+from exactver.feasible.regions import feasible_set, has_convex_constraints, relaxation
+from exactver.feasible.space import Space
+from exactver.feasible.symmetry import unevenly_treated
+from exactver.lp.region import Region
+from exactver.lp.search import Found
+from exactver.lp.vectors import Vector
+from exactver.model.allocation import Allocation, tier_totals
+from exactver.model.instance import Instance, is_collective
+from exactver.model.timeline import eater_names
+from exactver.rules import branching, convex, flows, partial
+from exactver.rules.diners import Table
+from exactver.rules.options import Options, Result
+
+
+def vigilant_eating(instance: Instance, options: Options) -> Result:
+    """Algorithm 1. Raises `Infeasible` if the feasible set is empty."""
+    result = flows.eat(instance, options) if options.shortcuts else None
+    return _finished(instance, options, result or _eat(instance, options, in_turn=False))
+
+
+def vigilant_priority(instance: Instance, options: Options) -> Result:
+    """Algorithm 2: each eater in turn takes all that she can."""
+    return _finished(instance, options, _eat(instance, options, in_turn=True))
+
+
+def _eat(instance: Instance, options: Options, in_turn: bool) -> Result:
+    space, counts = Space(instance), Counter[str]()
+    region = feasible_set(space, shortcuts=options.shortcuts)
+    if instance.partial_orders:
+        point, rounds = partial.eat(space, region, options, counts, in_turn)
+        return Result(space.allocation(point), statistics={"path": "partial orders", **counts}, rounds=rounds)
+    relaxed = _eat_relaxed(space, region, options, counts, in_turn)
+    table = Table(space, options, in_turn)
+    try:
+        if relaxed or region.is_polyhedral:
+            path, (point, evidence) = "simplex", relaxed or convex.eat(space, region, table, counts)
+        else:
+            path, (point, evidence) = "branching", branching.eat(space, region, table, counts, in_turn)
+    except BaseException:
+        options.established.update(table.guarantees())
+        raise
+    return Result(space.allocation(point), evidence=evidence, statistics={"path": path, **counts})
+
+
+def _eat_relaxed(
+    space: Space, region: Region, options: Options, counts: Counter[str], in_turn: bool
+) -> tuple[Vector, Callable[[], Evidence]] | None:
+    """If eating on a larger polyhedron happens to end in the feasible set, that is the outcome there too.
+
+    Under strict rankings and priorities the rejections leave just the deferred acceptance outcome to be eaten.
+    """
+    if region.is_polyhedral or not options.shortcuts:
+        return None
+    point, evidence = convex.eat(space, relaxation(region), Table(space, options, in_turn), counts)
+    return (point, evidence) if isinstance(locate(space, region, point, counts), Found) else None
+
+
+def _finished(instance: Instance, options: Options, result: Result) -> Result:
+    allocation = evened(instance, result.allocation)
+
+    def evidence() -> Evidence:
+        steps = result.evidence() if callable(result.evidence) else result.evidence or {}
+        order = {} if options.order == eater_names(instance) else {"order": list(options.order)}
+        return {**steps, "member": membership(instance, allocation), **order}
+
+    return replace(result, allocation=allocation, evidence=None if result.evidence is None else evidence)
+
+
+def evened(instance: Instance, allocation: Allocation) -> Allocation:
+    """Interchangeable agents with the same tier totals share their rows, wherever that is feasible."""
+    if is_collective(instance):
+        return allocation
+    sharing = []
+    for group in unevenly_treated(instance, allocation):
+        by_totals: dict[tuple[Fraction, ...], list[str]] = {}
+        for agent in group:
+            by_totals.setdefault(tuple(tier_totals(instance.preferences[agent], allocation[agent])), []).append(agent)
+        sharing += [same for same in by_totals.values() if len(same) > 1]
+    if not sharing:
+        return allocation
+    shared = [_averaged(instance, allocation, group) for group in sharing]
+    at_once = allocation | {agent: row for rows in shared for agent, row in rows.items()}
+    if has_convex_constraints(instance) or membership(instance, at_once) is not None:
+        return at_once
+    for rows in shared:
+        if membership(instance, allocation | rows) is not None:
+            allocation = allocation | rows
+    return allocation
+
+
+def _averaged(instance: Instance, allocation: Allocation, group: list[str]) -> Allocation:
+    sums: dict[str, Fraction] = {}
+    for agent in group:
+        for name, amount in allocation[agent].items():
+            sums[name] = sums.get(name, 0) + amount
+    mean = {name: sums[name] / len(group) for tier in instance.preferences[group[0]] for name in tier if name in sums}
+    return {agent: dict(mean) for agent in group}
