@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from exactver.api import certify, check, eating_schedule, solve
     from exactver.formats import load, load_allocation
+    from exactver.formats.exports import export, to_sympy
     from exactver.lottery import Draw, Lottery, decompose, draw
     from exactver.model.errors import InputError
     from exactver.model.instance import Instance
@@ -29,15 +30,18 @@ __all__ = [
     "decompose",
     "draw",
     "eating_schedule",
+    "export",
     "load",
     "load_allocation",
     "solve",
+    "to_sympy",
     "verify",
 ]
 
 _HOMES = {
     "api": ("certify", "check", "eating_schedule", "solve"),
     "formats": ("load", "load_allocation"),
+    "formats.exports": ("export", "to_sympy"),
     "lottery": ("Draw", "Lottery", "decompose", "draw"),
     "model.errors": ("InputError",),
     "model.instance": ("Instance",),

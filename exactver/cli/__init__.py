@@ -80,7 +80,7 @@ def _end(message: str, code: int) -> NoReturn:
 def _drop_output() -> None:
     """Python flushes standard output once more at exit, which would fail again."""
     if sys.stdout is sys.__stdout__:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

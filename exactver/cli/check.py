@@ -1,11 +1,13 @@
 """`exactver check`."""
 
+import os
 import sys
 
 import click
 
 from exactver import api
 from exactver.cli import common
+from exactver.cli.evidence import Evidence, flag_words
 from exactver.cli.inputs import Source, instance_options, print_notes
 from exactver.formats import load_allocation
 from exactver.formats.files import split_sheet
@@ -45,13 +47,13 @@ def check(
     ALLOCATION is the JSON that `solve` writes, a bare allocation, or a table.
     Exit code: 0 all hold, 1 one fails, 2 bad input, 3 one is undecided and none fails.
     """
-    if everything and properties:
-        raise click.UsageError("give --all or --property, not both")
+    asked = common.asked_properties(properties, everything)
     tolerance = None if snap is None else non_negative(snap, "--snap")
     tables = [split_sheet(path)[0] for path in (allocation, endowment) if path is not None]
     common.refuse_bad_outputs([certificate, report], [*source.files, *tables])
     nothing = {"format": FORMAT, "verdicts": {name: {"verdict": "undecided"} for name in properties}}
     with common.undecided_if_interrupted(nothing if as_json else None):
+        evidence = Evidence(source, certificate, report, time_limit, tables)
         instance = source.load()
         given = _load(allocation, instance)
         owned = None if endowment is None else _load(endowment, instance)
@@ -59,20 +61,16 @@ def check(
             audit = api.check(
                 instance,
                 given,
-                "all" if everything else list(properties) or None,
+                asked,
                 endowment=owned,
                 snap=tolerance,
                 time_limit=time_limit,
                 progress=progress,
                 interruptible=True,
             )
-        if certificate or report:
-            from exactver.cli.evidence import write_audit_evidence
-
-            again = [allocation, *(["--all"] if everything else [])]
-            flags = [*(("--property", name) for name in properties), ("--endowment", endowment), ("--snap", snap)]
-            again += [word for flag, value in flags if value is not None for word in (flag, value)]
-            write_audit_evidence(audit, source, certificate, report, tables, again)
+        flags = flag_words(("--property", properties), ("--endowment", endowment), ("--snap", snap))
+        name = os.path.join(".", allocation) if allocation.startswith("-") else allocation
+        evidence.write_for_audit(audit, [name, *flags] + ["--all"] * everything)
     if as_json:
         common.print_json(audit_document(audit))
     else:

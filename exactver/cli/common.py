@@ -43,6 +43,13 @@ certificate_option = click.option("--certificate", metavar="FILE", help="Write a
 report_option = click.option("--report", metavar="FILE.html", help="Write a report as one self-contained page.")
 
 
+def asked_properties(properties: tuple[str, ...], everything: bool) -> list[str] | str | None:
+    """What `--property` and `--all` ask of `check`."""
+    if everything and properties:
+        raise click.UsageError("give --all or --property, not both")
+    return "all" if everything else list(properties) or None
+
+
 def print_json(document: object) -> None:
     """Where standard output is not UTF-8, other letters are escaped, so any reader gets the same document."""
     text = dumps(document)

@@ -1,20 +1,96 @@
-"""Writing `--certificate` and `--report` for `solve` and `check`."""
+"""`--certificate` and `--report`, for `solve` and `check`."""
+
+import hashlib
+import os
+import shlex
+import subprocess
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from exactver import api
+from exactver.cli import common
 from exactver.cli.inputs import Source
 from exactver.formats.output import dumps, write_whole
 from exactver.model.results import Audit, Solution
 
 
-def write_solution_evidence(
-    solution: Solution, source: Source, certificate: str | None, report: str | None, time_limit: float | None
-) -> None:
-    if certificate:
-        write_whole(certificate, dumps(api.certify(solution)))
+class Evidence:
+    """Made before the computation: the hashes are then those of the files that were read, and the clock runs."""
+
+    def __init__(
+        self,
+        source: Source,
+        certificate: str | None,
+        report: str | None,
+        time_limit: float | None,
+        tables: Iterable[str] = (),
+    ) -> None:
+        self._source, self._certificate, self._report = source, certificate, report
+        self._end = None if time_limit is None else time.monotonic() + time_limit
+        paths = dict.fromkeys([*source.files, *map(Path, tables)]) if report else {}
+        self._hashes = [(str(path), _sha256(path)) for path in paths]
+
+    def write_for_solution(self, solution: Solution, flags: Sequence[str]) -> None:
+        """`flags` are those that change the result. The report audits the allocation as `check` would."""
+        self._write_certificate(solution)
+        if not self._report:
+            return
+        words, audit = self._source.words, None
+        commands = [["solve", *words, *flags]]
+        if solution.status != "undecided":
+            commands[0] += ["--certificate", "recheck-result.json"]
+            commands.append(["verify", "recheck-result.json", "--instance", *words])
+        if solution.status == "solved":
+            left = None if self._end is None else max(0.0, self._end - time.monotonic())
+            with common.progress("Checking for the report") as progress:
+                audit = api.check(
+                    solution.instance, solution.allocation, time_limit=left, progress=progress, interruptible=True
+                )
+            commands += self._recheck(["recheck-result.json"])
+        self._write_report(self._report, solution, audit, commands)
+
+    def write_for_audit(self, audit: Audit, words: Sequence[str]) -> None:
+        """`words` are ALLOCATION and the flags that say what to check."""
+        self._write_certificate(audit)
+        if self._report:
+            self._write_report(self._report, None, audit, self._recheck(words))
+
+    def _recheck(self, words: Sequence[str]) -> list[list[str]]:
+        return [
+            ["check", *self._source.words, *words, "--certificate", "recheck-verdicts.json"],
+            ["verify", "recheck-verdicts.json", "--instance", *self._source.words],
+        ]
+
+    def _write_certificate(self, result: Solution | Audit) -> None:
+        if self._certificate and isinstance(result, Solution) and result.status == "undecided":
+            common.warn(f"{self._certificate} was not written, since nothing was decided.")
+        elif self._certificate:
+            with common.progress("Writing the certificate"):
+                write_whole(self._certificate, dumps(api.certify(result)))
+
+    def _write_report(
+        self, path: str, solution: Solution | None, audit: Audit | None, commands: list[list[str]]
+    ) -> None:
+        from exactver.report.page import Provenance, render
+
+        join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+        provenance = Provenance(self._hashes, [join(["exactver", *words]) for words in commands])
+        with common.progress("Writing the report"):
+            write_whole(path, render(solution, audit, provenance))
 
 
-def write_audit_evidence(
-    audit: Audit, source: Source, certificate: str | None, report: str | None, tables: list[str], words: list[str]
-) -> None:
-    if certificate:
-        write_whole(certificate, dumps(api.certify(audit)))
+def flag_words(*flags: tuple[str, object]) -> list[str]:
+    """The flags that were given, as words. A tuple stands for a repeated flag."""
+    given = ((flag, value if isinstance(value, tuple) else (value,)) for flag, value in flags)
+    return [word for flag, values in given for value in values if value is not None for word in (flag, str(value))]
+
+
+def _sha256(path: Path) -> str:
+    try:
+        if os.path.isfile(path):
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        pass  # loading says why
+    return "none: it is not a regular file"

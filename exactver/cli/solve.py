@@ -6,6 +6,7 @@ import click
 
 from exactver import api
 from exactver.cli import common
+from exactver.cli.evidence import Evidence, flag_words
 from exactver.cli.inputs import Source, instance_options
 from exactver.cli.rule_options import order_option, read_order, samples_option, seed_option
 from exactver.formats.exports import export, is_table
@@ -52,6 +53,7 @@ def solve(
     common.refuse_bad_outputs([output, certificate, report], source.files)
     nothing = {"format": FORMAT, "status": "undecided", "rule": rule, "note": "interrupted", "allocation": None}
     with common.undecided_if_interrupted(nothing if as_json else None):
+        evidence = Evidence(source, certificate, report, time_limit)
         instance = source.load()
         with common.progress("Solving") as progress:
             solution = api.solve(
@@ -73,10 +75,13 @@ def solve(
             export(solution, output)
         elif output:
             common.warn(f"{output} was not written, since there is no allocation.")
-        if certificate or report:
-            from exactver.cli.evidence import write_solution_evidence
-
-            write_solution_evidence(solution, source, certificate, report, time_limit)
+        flags = (
+            ("--rule", None if rule == "ver" else rule),
+            ("--order", order),
+            ("--samples", samples),
+            ("--seed", seed),
+        )
+        evidence.write_for_solution(solution, flag_words(*flags) + ["--no-shortcuts"] * no_shortcuts)
     if as_json:
         common.print_json(document)
     else:

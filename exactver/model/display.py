@@ -24,16 +24,16 @@ def _harmless(letter: str) -> bool:
     return letter.isprintable() or letter in _JOINERS or unicodedata.category(letter) == "Zs"
 
 
-def shown(value: Fraction | int) -> str:
+def shown(value: Fraction | int, longest: int = _LONGEST) -> str:
     """The exact number if it is short, and otherwise four digits marked as approximate."""
-    if max(abs(value.numerator), value.denominator) < 10**_LONGEST and len(exact := text(value)) <= _LONGEST:
+    if max(abs(value.numerator), value.denominator) < 10**longest and len(exact := text(value)) <= longest:
         return exact
     return ABOUT + decimal(value)
 
 
 def decimal(value: Fraction | int) -> str:
     """Four significant digits, or the nearest whole number from 1,000 on. Never 0 for a number that is not."""
-    if 1000 <= abs(value) < 10**15:
+    if 1000 <= abs(Fraction(value)) < 10**15:
         return f"{round(value):,}"
     return f"{_FOUR_DIGITS.divide(value.numerator, value.denominator):g}"
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
+from exactver.model import notebook
 from exactver.model.allocation import EVERYONE, Allocation
 from exactver.model.instance import Instance
 from exactver.model.timeline import Round, eater_totals
@@ -53,6 +54,12 @@ class Solution:
 
     def __repr__(self) -> str:
         return f"<Solution: {self.rule}, {self.status}{'; ' if self.note else ''}{self.note}>"
+
+    def _repr_html_(self) -> str:
+        caption = "; ".join(filter(None, [f"{self.rule}, {self.status}", self.note]))
+        if self.status == "solved":
+            return notebook.allocation_table(caption, self.instance, self.allocation)
+        return notebook.table(caption, ["in conflict"] if self.conflict else [], ([name] for name in self.conflict))
 
 
 @dataclass(frozen=True, repr=False)
@@ -105,3 +112,8 @@ class Audit(Mapping[str, Verdict]):
 
     def __repr__(self) -> str:
         return f"<Audit: {', '.join(f'{name} {verdict.verdict}' for name, verdict in self.items())}>"
+
+    def _repr_html_(self) -> str:
+        caption = "These verdicts are about the snapped allocation." if self.snapped else self.hint
+        rows = ([name, verdict.verdict, verdict.reason] for name, verdict in self.items())
+        return notebook.table(caption, ["property", "verdict", "reason"], rows)

@@ -1,0 +1,82 @@
+"""`exactver compare`."""
+
+import sys
+import time
+from contextlib import suppress
+from typing import Any
+
+import click
+
+from exactver import api
+from exactver.cli import common
+from exactver.cli.inputs import Source, instance_options
+from exactver.cli.rule_options import order_option, read_order, samples_option, seed_option
+from exactver.model import fields
+from exactver.model.errors import InputError
+from exactver.model.instance import Instance
+from exactver.report.comparison import Entry, comparison_document
+from exactver.rules import RULES
+
+DEFAULT_SECONDS = 60.0
+
+
+@click.command()
+@click.option("--rule", "rules", multiple=True, metavar="NAME", help="A rule to show. Repeatable. Default: all.")
+@click.option("--property", "properties", multiple=True, metavar="NAME", help="A property to decide. Repeatable.")
+@click.option("--all", "everything", is_flag=True, help="Decide every property that applies.")
+@common.json_option
+@common.time_limit_option
+@order_option
+@samples_option
+@seed_option
+@instance_options
+def compare(
+    source: Source,
+    rules: tuple[str, ...],
+    properties: tuple[str, ...],
+    everything: bool,
+    as_json: bool,
+    time_limit: float | None,
+    order: tuple[str, ...],
+    samples: int | None,
+    seed: str | None,
+) -> None:
+    """Run rules on INPUT, and show each one's rank profile and verdicts.
+
+    The time limit is 60 seconds unless given, and each rule may use half of what is left.
+    Exit code: 0 done, whatever the verdicts; 2 bad input; 3 something is undecided.
+    """
+    asked = common.asked_properties(properties, everything)
+    entries = [Entry(fields.choice(name, RULES, "rule", "--rule")) for name in dict.fromkeys(rules or RULES)]
+    instance = source.load()
+    api.check(instance, {}, asked, time_limit=0)  # a property that does not apply is refused before any work
+    options = {"order": read_order(order, instance), "samples": samples, "seed": seed}
+    end = time.monotonic() + (DEFAULT_SECONDS if time_limit is None else time_limit)
+    with suppress(KeyboardInterrupt):
+        for entry in entries:
+            left = max(0.0, end - time.monotonic())
+            _fill(entry, instance, asked, options, left if entry is entries[-1] else left / 2)
+    if as_json:
+        common.print_json(comparison_document(instance, entries))
+    else:
+        from exactver.report.terminal import comparison_text
+
+        click.echo(comparison_text(instance, entries))
+    sys.exit(common.UNDECIDED if any(entry.is_open for entry in entries) else common.YES)
+
+
+def _fill(
+    entry: Entry, instance: Instance, properties: list[str] | str | None, options: dict[str, Any], seconds: float
+) -> None:
+    end = time.monotonic() + seconds
+    with common.progress(entry.rule) as progress:
+        try:
+            entry.solution = api.solve(instance, rule=entry.rule, time_limit=seconds, progress=progress, **options)
+        except InputError as error:
+            if error.place == "order":  # the user's mistake, and the same for every rule
+                raise
+            entry.refusal = error.cause
+            return
+        if entry.solution.status == "solved":
+            left = max(0.0, end - time.monotonic())
+            entry.audit = api.check(instance, entry.solution, properties, time_limit=left, progress=progress)

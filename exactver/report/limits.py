@@ -1,0 +1,185 @@
+"""The rows of an instance in plain words. The verifier builds them, so they mean what a certificate means."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from exactver.model.allocation import EVERYONE, Matrix
+from exactver.model.constraints import label
+from exactver.model.display import money, shown
+from exactver.model.instance import Instance
+from exactver.report.shares import total
+from exactver.verifier.certificate import read_instance
+from exactver.verifier.eaters import Eaters
+from exactver.verifier.rows import Name, Row, Rows
+
+_STABILITY = ("fractional", "claimwise", "ex-ante", "cut-off", "full", "filled")
+_MARKET = ("capacity", "supply", "total", "cost")
+
+
+class Standing(NamedTuple):
+    """How an allocation stands to one limit. `state` is "binds", "slack" or "broken"."""
+
+    name: str
+    value: str
+    bounds: str
+    state: str
+
+
+class Limits:
+    """The supplies, caps and constraints of an instance, at one allocation."""
+
+    def __init__(self, instance: Instance, allocation: Matrix) -> None:
+        self.instance, self.allocation = instance, allocation
+        self.rows = Rows(read_instance(instance.to_document()))
+        self.point: Any = {holder: dict(row) for holder, row in allocation.items() if row}
+        self._rows: dict[Name, Row | None] = {}
+        self._values: dict[Name, Fraction] = {}
+
+    @cached_property
+    def eaters(self) -> Eaters:
+        return Eaters(self.rows, self.point)
+
+    @cached_property
+    def _given(self) -> dict[str, list[Fraction]]:
+        """For each good, the entries that use it."""
+        given: dict[str, list[Fraction]] = {good: [] for good in self.instance.supply}
+        for row in self.allocation.values():
+            for name, amount in row.items():
+                for good in self.instance.bundles.get(name, (name,)):
+                    given[good].append(amount)
+        return given
+
+    def row(self, name: Name) -> Row | None:
+        """A row of the feasible set; None for a goal or a case."""
+        if name not in self._rows:
+            if name[0] == "constraint":
+                self._rows[name] = self.rows.constraint(name[1], name[2:])
+            elif name[0] in ("fractional", "claimwise"):
+                self._rows[name] = self.rows.stability(name)
+            else:
+                self._rows[name] = self.rows.market(name) if name[0] in _MARKET else None
+        return self._rows[name]
+
+    def value(self, name: Name) -> Fraction:
+        if name not in self._values and name[0] == "supply":
+            self._values[name] = total(self._given[name[1]])
+        elif name not in self._values:
+            row = self.row(name)
+            self._values[name] = self._sum(row) if row else Fraction(0)
+        return self._values[name]
+
+    def _sum(self, row: Row) -> Fraction:
+        held = self.allocation
+        return total([a * held[i][o] for (i, o), a in row.terms.items() if o in held.get(i, ())])
+
+    def linear(self) -> Iterator[Name]:
+        """The rows of the quota, share, linear and welfare constraints that must always hold."""
+        for path, constraint in self.rows.instance.paths.items():
+            outer = path.partition(".")[0]
+            if path == outer or (path.count(".") == 1 and self.rows.instance.paths[outer]["kind"] == "ex_post"):
+                yield from (("constraint", path, *side) for side in self.rows.linear(constraint))
+
+    def noun(self, name: Name) -> str:
+        """What a row or a disjunction is called, or "" if it belongs to the goal of a proof."""
+        match name:
+            case ("supply", good):
+                return f"the supply of {good}"
+            case ("capacity", agent):
+                return f"the capacity of {agent}"
+            case ("total",):
+                return "the total probability of 1" if self.instance.budget is None else "the budget"
+            case ("cost", project):
+                return f"the cost of {project}"
+            case ("floor" | "funded", project):
+                return f"the minimum funding of {project}"
+            case ("constraint" | "any_of", path, *_):
+                return self._constraint(path)
+            case ("integral", *_):
+                return "the need for whole objects"
+            case ("cut",):
+                return "the need for a lottery over allowed assignments"
+            case (kind, first, second, *_) if kind in _STABILITY:
+                return f"{self.instance.stability} stability at {first if kind in ('cut-off', 'filled') else second}"
+        return ""
+
+    def _constraint(self, path: str) -> str:
+        index = int(path.partition(".")[0])
+        constraint = self.instance.constraints[index]
+        return f'"{constraint.name}"' if constraint.name else label(constraint, index)
+
+    def fact(self, name: Name, forced: bool = False) -> str:
+        """What is so of a row that is tight. `forced`: a proof uses its lower bound."""
+        match name:
+            case ("supply", good) if forced and self.instance.complete:
+                return f"all of {good} must be given out"
+            case ("supply", good):
+                return f"{good} ran out" if self.instance.supply[good] else f"{good} has no supply"
+            case ("capacity", agent):
+                return f"the capacity of {agent} is all taken"
+            case ("total",):
+                return "all probability was taken" if self.instance.budget is None else "the budget ran out"
+            case ("cost", project):
+                return f"{project} is fully funded"
+            case ("constraint", path, *rest) if (row := self.row(name)) and "allocation" not in self._keys(path):
+                if "allocations" in self._keys(path):
+                    return f"the outcome must be a mixture that {self.noun(name)} allows"
+                side = rest[0] if rest else "max" if self.value(name) == row.high else "min"
+                bound = f"{shown(self._keys(path)[side])}"
+                return f"{self.noun(name)} is at its {side}imum{' share' if rest else ''} of {bound}"
+            case ("constraint", _, agent, _):
+                return f"{self.noun(name)} protects what {agent} started with"
+            case ("fractional" | "claimwise", agent, thing, *_):
+                return f"{self.instance.stability} stability protects the claim of {agent} to {thing}"
+        return ""
+
+    def _keys(self, path: str) -> dict[str, Any]:
+        return self.rows.instance.paths[path]
+
+    def is_tight(self, name: Name) -> bool:
+        if name[0] == "supply":
+            return self.value(name) == self.instance.supply[name[1]]
+        if name[0] == "constraint" and "allocations" in self._keys(name[1]):
+            return True  # the rows of a hull are equations, with weights that an allocation does not show
+        row = self.row(name)
+        return row is not None and self.value(name) in (row.low, row.high)
+
+    def standings(self) -> list[Standing]:
+        """The user's own constraints first, and then the supplies or the budget."""
+        found = [self._standing(name) for name in self.linear()]
+        instance, outcome = self.instance, self.allocation.get(EVERYONE, {})
+        if instance.budget is not None:
+            spent = self.value(("total",)) * instance.budget
+            found.append(_between("the budget", spent, None, instance.budget, money))
+            for project in {**instance.costs, **instance.floors}:
+                if project in outcome:
+                    bounds = instance.floors.get(project), instance.costs.get(project)
+                    found.append(_between(f"funding of {project}", outcome[project] * instance.budget, *bounds, money))
+        elif instance.problem != "voting":
+            for good, supply in instance.supply.items():
+                least = supply if instance.complete else None
+                found.append(_between(f"supply of {good}", self.value(("supply", good)), least, supply))
+        return found
+
+    def _standing(self, name: Name) -> Standing:
+        keys, title, value = self._keys(name[1]), self.noun(name).strip('"'), self.value(name)
+        if len(name) == 2:
+            return _between(title, value, keys.get("min"), keys.get("max"))
+        # A share's row is the group's total less the bound times the whole.
+        objects = set(keys.get("objects", self.instance.objects))
+        whole = total([amount for good in objects for amount in self._entries(good)])
+        bound = keys[name[2]]
+        bounds = (bound, None) if name[2] == "min" else (None, bound)
+        standing = _between(f"{title}, as a share", bound + value / whole if whole else bound, *bounds)
+        return standing if whole else standing._replace(value="none given out", state="slack")
+
+    def _entries(self, name: str) -> list[Fraction]:
+        return [row[name] for row in self.allocation.values() if name in row]
+
+
+def _between(name: str, value: Any, low: Any, high: Any, show: Any = shown) -> Standing:
+    sides = [f"{word} {show(bound)}" for word, bound in (("at least", low), ("at most", high)) if bound is not None]
+    broken = (low is not None and value < low) or (high is not None and value > high)
+    state = "broken" if broken else "binds" if value in (low, high) else "slack"
+    return Standing(name, show(value), f"exactly {show(low)}" if low == high else ", ".join(sides), state)
