@@ -143,6 +143,6 @@ def read_allocation(instance: Instance, value: object, place: str = "") -> Alloc
     if not instance._collective:
         rows = read_matrix(value, instance.preferences, objects, place)
         return {agent: rows.get(agent, {}) for agent in instance.agents}
-    if isinstance(value, Mapping) and list(value) == [EVERYONE] and isinstance(value[EVERYONE], Mapping):
+    if isinstance(value, Mapping) and list(value) == [EVERYONE] and isinstance(value[EVERYONE], Mapping | list):
         value = value[EVERYONE]
     return {EVERYONE: read_row(value, objects, place)}

@@ -10,7 +10,7 @@ import pytest
 from exactver.lottery import chance, decompose, draw
 from exactver.model.errors import InputError
 from exactver.model.instance import Instance
-from tests.lottery.points import entries, mean_of, random_point
+from tests.lottery.points import checked, entries, mean_of, quota, random_point
 from tests.lottery.test_listed import THIRDS, THREE, hull, matchings
 
 
@@ -73,3 +73,15 @@ def test_the_order_of_keys_and_the_global_random_state_play_no_part():
 def test_a_seed_is_text(seed):
     with pytest.raises(InputError, match="seed"):
         draw(THREE, THIRDS, seed)
+
+
+def test_the_order_of_the_tickets_never_changes():
+    # Any list with this mean would be right. This one is recorded because published draws rest on it.
+    shares = {"1": (1, 2, 3), "2": (4, 2, 1), "3": (2, 1, 2), "4": (3, 3, 1)}
+    point = {agent: {name: F(n, 7) for name, n in zip("abc", row)} for agent, row in shares.items()}
+    instance = Instance(dict.fromkeys(shares, "a > b > c"), supply=2, constraints=[quota(None, "12", "a", None, 1)])
+    words = [
+        (int(weight * 7), "".join(names[0] if names else "-" for names in assignment.values()))
+        for weight, assignment in checked(instance, point).tickets
+    ]
+    assert words == [(1, "bc-a"), (1, "cb-a"), (2, "caab"), (1, "-acb"), (1, "baca"), (1, "abbc")]
