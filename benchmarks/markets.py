@@ -73,7 +73,7 @@ def _close(ours, theirs):
 
 def _audit(result, path, timer):
     certificate = timer.folder / "certificate.json"
-    check = [EXACTVER, "check", path, result.runs["solve"].output, "--json"]
+    check = [EXACTVER, "check", path, timer.folder / "solve.out", "--json"]
     commands = {
         "check": check,
         "certify": [*check, "--certificate", certificate],

@@ -19,11 +19,11 @@ class Run:
     megabytes: float
     capped: bool
     trouble: str
-    output: Path
+    output: str
 
     @cached_property
     def answer(self):
-        return {} if self.trouble else json.loads(self.output.read_text())
+        return {} if self.trouble else json.loads(self.output)
 
     def count(self, key):
         return self.answer.get("statistics", {}).get(key)
@@ -31,7 +31,10 @@ class Run:
 
 @dataclass(frozen=True)
 class Timer:
-    """Keeps each command's output in `folder`, and gives the quickest of `repeat` runs of at most `cap` seconds."""
+    """Keeps each command's output as LABEL.out in `folder`, and gives the quickest of `repeat` runs.
+
+    A run is ended after `cap` seconds.
+    """
 
     folder: Path
     cap: float
@@ -51,10 +54,10 @@ class Timer:
             done = subprocess.run(words, stdin=subprocess.DEVNULL, stdout=stdout, stderr=subprocess.PIPE, cwd=ROOT)
         complaint = done.stderr.decode(errors="replace").strip().rpartition("\n")[2][:100]
         if done.returncode:
-            return Run(0, 0, False, f"could not start: {complaint}", output)
+            return Run(0, 0, False, f"could not start: {complaint}", "")
         code, capped, wall, cpu, peak = map(float, report.read_text().split())
         trouble = f"over {self.cap:g} s" if capped else f"exit {code:g} {complaint}".strip() if code else ""
-        return Run(cpu if self.cpu else wall, peak / 1e6, bool(capped), trouble, output)
+        return Run(cpu if self.cpu else wall, peak / 1e6, bool(capped), trouble, output.read_text(encoding="utf-8"))
 
 
 def program(name, *arguments):

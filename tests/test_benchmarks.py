@@ -1,6 +1,5 @@
 import sys
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 
@@ -51,10 +50,9 @@ def test_a_failure_is_told(tmp_path):
         ((10, True), (10, True), ["", "1/2"]),
     ],
 )
-def test_a_capped_run_gives_a_bound(tmp_path, ours, theirs, cells):
-    Path(tmp_path, "out").write_text("{}")
+def test_a_capped_run_gives_a_bound(ours, theirs, cells):
     runs = {
-        label: Run(seconds, 1, capped, "over 10 s" if capped else "", tmp_path / "out")
+        label: Run(seconds, 1, capped, "over 10 s" if capped else "", "{}")
         for label, (seconds, capped) in (("solve", ours), ("peer", theirs))
     }
     table = tables.speed([markets.Measurement(plan.Workload("ties 9", plan.WARM, Fraction(1, 2)), runs)])
@@ -83,3 +81,9 @@ def test_a_run_agrees_with_its_peer_and_audits(capsys):
     output = capsys.readouterr().out
     assert "agree" in output
     assert "### Auditing" in output
+
+
+def test_a_later_run_leaves_an_earlier_answer_alone(tmp_path):
+    timer = Timer(tmp_path, cap=60)
+    runs = [timer("same", sys.executable, "-c", f"print([{k}])") for k in (1, 2)]
+    assert [run.answer for run in runs] == [[1], [2]]
