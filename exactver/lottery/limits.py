@@ -138,6 +138,9 @@ def _rows(instance: Instance, allocation: Matrix, constraint: Constraint) -> Ite
         rows = allocation if agents is None else agents
         return [(agent, name) for agent in rows for name in allocation[agent] if wanted is None or name in wanted]
 
+    def holder(agent: str) -> str:
+        return EVERYONE if is_collective(instance) else agent
+
     def summed(terms: Iterable[tuple[str, str, Fraction]]) -> dict[Cell, Fraction]:
         total: dict[Cell, Fraction] = {}
         for agent, name, a in terms:
@@ -151,7 +154,7 @@ def _rows(instance: Instance, allocation: Matrix, constraint: Constraint) -> Ite
         case Linear(_, terms, least, most):
             yield Row(summed(terms), least, most)
         case Welfare(_, utilities, least):
-            yield Row(summed((i, o, u) for i, row in utilities.items() for o, u in row.items()), least, None)
+            yield Row(summed((holder(i), o, u) for i, row in utilities.items() for o, u in row.items()), least, None)
         case Share(_, agents, objects, least, most):
             group = set(agents)
             for share, bounds in ((least, (_ZERO, None)), (most, (None, _ZERO))):
@@ -159,10 +162,9 @@ def _rows(instance: Instance, allocation: Matrix, constraint: Constraint) -> Ite
                     yield Row(summed((i, o, (i in group) - share) for i, o in cells(None, objects)), *bounds)
         case Endowment(_, endowment):
             for agent, ranking in instance.preferences.items():
-                holder = EVERYONE if is_collective(instance) else agent
                 owned = _ZERO
-                for k, amount in enumerate(tier_totals(ranking, endowment.get(holder, {}))):
+                for k, amount in enumerate(tier_totals(ranking, endowment.get(holder(agent), {}))):
                     if amount:
                         owned += amount
-                        better = cells([holder], (name for tier in ranking[: k + 1] for name in tier))
+                        better = cells([holder(agent)], (name for tier in ranking[: k + 1] for name in tier))
                         yield Row(dict.fromkeys(better, _ONE), owned, None)

@@ -118,3 +118,10 @@ def test_voting_draws_an_alternative():
     lottery = decompose(instance, {"c": "2/3", "a": "1/3"})
     assert lottery.tickets == ((F(1, 3), {"*": ["a"]}), (F(2, 3), {"*": ["c"]}))
     assert lottery.rounded == ("cap",)
+
+
+@pytest.mark.parametrize(("least", "named"), [(3, ()), (4, ("welfare",))])
+def test_voters_utilities_add_up_on_the_one_outcome(least, named):
+    welfare = {"kind": "welfare", "name": "welfare", "utilities": {"1": {"a": 3}, "2": {"a": 2, "b": 3}}, "min": least}
+    instance = Instance({"1": "a", "2": "b"}, problem="voting", constraints=[welfare])
+    assert decompose(instance, {"a": "1/2", "b": "1/2"}).on_average == named
