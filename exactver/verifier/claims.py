@@ -7,7 +7,7 @@ from .eaters import Eaters
 from .instance import EVERYONE, NOTIONS, Instance, Matrix
 from .proofs import Goal
 from .region import TOP, Region, is_rational
-from .rows import Rows
+from .rows import Rows, Terms
 from .stability import is_stable
 from .values import name, names, need, record, table
 
@@ -69,11 +69,10 @@ class Judge:
             case "member":
                 region.need_member(p, keys["member"])
             case "not-member":
-                held = {
-                    (i, o): p.get(i, {}).get(o, 0) for i, accepted in self.instance.accepts.items() for o in accepted
-                }
-                if not any(held[pair] for pair in region.zeros):  # a rejected pair that p uses settles it
-                    Goal(region, fixed={**held}).refute(keys["proof"])
+                held: Terms = {(i, o): x for i, row in p.items() for o, x in row.items()}
+                if region.zeros.isdisjoint(held):  # a rejected pair that p uses settles it
+                    pairs = {(i, o) for i, accepted in self.instance.accepts.items() for o in accepted}
+                    Goal(region, fixed=pairs, values=held).refute(keys["proof"])
             case "implied":
                 by = name(keys["by"], CHAIN[: CHAIN.index(claim)])
                 need(self.verdicts.get(by) == "holds", "the certificate does not prove {}", by)

@@ -1,6 +1,7 @@
 """The command line: files in, a report and an exit code out."""
 
 import argparse
+import gc
 import json
 import sys
 from typing import Any
@@ -27,12 +28,15 @@ def main() -> int:
 
 def run(path: str, own: Instance | None, as_json: bool) -> int:
     """Print what the certificate at `path` proves. Returns the exit code."""
+    gc.disable()  # a large instance is millions of small objects with no cycle, and collecting them is wasted time
     try:
         report = examine(load(path), own)
     except (OSError, MemoryError) as error:
         return _unreadable(path, error)
     except Invalid as error:
         report = {"valid": False, "error": str(error)}
+    finally:
+        gc.enable()
     words = json.dumps(report, indent=2) if as_json else "\n".join(describe(report))
     encoding = sys.stdout.encoding or "ascii"
     print(words.encode(encoding, "backslashreplace").decode(encoding))

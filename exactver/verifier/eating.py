@@ -44,7 +44,7 @@ class Locks:
     """What is known so far of a point that is, in the claim's order, no worse than p."""
 
     def __init__(self, claim: str, region: Region, eaters: Eaters, order: list[Eater]) -> None:
-        self.eaters, self.fixed = eaters, {**region.zeros}
+        self.eaters, self.fixed = eaters, set(region.zeros)
         self.goal = Goal(region, self._rows, fixed=self.fixed)
         self.gain: Row | None = None
         self.sums: set[frozenset[Variable]] = set()  # the variables of each tier that a step has locked
@@ -57,13 +57,13 @@ class Locks:
         self.due.sort(key=lambda entry: entry[0], reverse=True)
 
     def _time(self, e: Eater, level: Number, last: bool) -> Number:
-        if self.timed:
-            return when(self.rates[e], level, last) if e in self.eaters.instance.rates and self.rates else level
-        return self.turn.get(e, 0)
+        if not self.timed:
+            return self.turn.get(e, 0)
+        return level if self.rates.get(e, UNIT_RATE) == UNIT_RATE else when(self.rates[e], level, last)
 
     def _is_locked(self, e: Eater, k: int) -> bool:
         variables = self.eaters.variables(e, k)
-        return all(map(self.fixed.__contains__, variables)) or frozenset(variables) in self.sums
+        return self.fixed.issuperset(variables) or frozenset(variables) in self.sums
 
     def _leads(self, e: Eater, count: int) -> bool:
         """Whether e's `count` best tiers are locked."""
@@ -93,7 +93,8 @@ class Locks:
     def _lock(self, e: Eater, k: int) -> None:
         variables = self.eaters.variables(e, k)
         if len(variables) == 1:
-            self.fixed[variables[0]] = self.eaters.g[e][k]
+            self.fixed.update(variables)
+            self.goal.values[variables[0]] = self.eaters.g[e][k]
         else:
             self.sums.add(frozenset(variables))
 
@@ -108,7 +109,8 @@ class Locks:
         else:
             total = self.goal.add_up(step, self.goal.region.scope)
             need(total.excess == 0, "the multipliers of a step leave slack")
-            self.fixed.update({v: int(a < 0) for v, a in total.terms.items() if a and v not in self.fixed})
+            self.fixed.update(variable for variable, a in total.terms.items() if a)
+            self.goal.values.update(ones(total.ones))
             self.goal.tight.update(total.used)
             tiers = [name[1:] for name, _ in total.used if name[0] == "tier"]
         for e, k in tiers:

@@ -6,17 +6,18 @@ from math import lcm
 from typing import Any, NamedTuple
 
 from .region import Region, Scope
-from .rows import Name, Row, Terms
+from .rows import Name, Row, Terms, Variable
 from .values import MAX_BRANCH_DEPTH, Number, fault, items, need, number, record, table
 
 
 class Sum(NamedTuple):
-    """s(x) <= B, with `excess` = M - B, and the bound that each row gave. All but `used` is scaled to whole numbers."""
+    """The inequality s(x) <= B, times the common denominator of its multipliers."""
 
     terms: Terms
-    excess: Number
+    ones: list[Variable]  # the free variables that are 1 where s is least
+    excess: Number  # M - B
     strict: bool
-    used: list[tuple[Name, Number]]
+    used: list[tuple[Name, Number]]  # the rows, each with the bound that it gave
 
 
 @dataclass
@@ -26,7 +27,8 @@ class Goal:
     region: Region
     rows: Callable[[Name, Scope], Row | None] = lambda name, scope: None
     disjunctions: Callable[[Name], list[list[Name]] | None] = lambda name: None
-    fixed: Terms | None = None  # variables with a known value; by default the region's zeros
+    fixed: set[Variable] | None = None  # variables with a known value; by default the region's zeros
+    values: Terms = field(default_factory=dict)  # those values, where they are not 0
     tight: dict[Name, Number] = field(default_factory=dict)  # rows with a known value
 
     def row(self, name: Name, scope: Scope) -> Row:
@@ -59,8 +61,10 @@ class Goal:
             used.append((name, bound))
         fixed = self.region.zeros if self.fixed is None else self.fixed
         # A variable that is not fixed is least at 1 if its coefficient is negative, and otherwise at 0.
-        excess += sum(a * x for variable, a in terms.items() if a and (x := fixed.get(variable, a < 0)))
-        return Sum(terms, excess, strict, used)
+        ones = [variable for variable, a in terms.items() if a < 0 and variable not in fixed]
+        excess += sum(terms[variable] for variable in ones)
+        excess += sum(a * self.values[variable] for variable, a in terms.items() if a and variable in self.values)
+        return Sum(terms, ones, excess, strict, used)
 
     def _cut(self, cut: object) -> Row:
         keys, drawn = record(cut, "terms max proof"), self.region.drawn

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import Any
 
 from .instance import EVERYONE, Constraint, Instance, Matrix, sparse
-from .rows import Name, Row, Rows, Terms
+from .rows import Name, Row, Rows, Variable
 from .stability import is_stable, rejections
 from .values import Number, amount, items, need, record, table
 
@@ -36,9 +36,9 @@ class Region:
         return None
 
     @cached_property
-    def zeros(self) -> Terms:
+    def zeros(self) -> set[Variable]:
         """The variables that are 0 throughout."""
-        return dict.fromkeys(rejections(self.instance) if self.notion in ("ex-ante", "ex-post") else (), 0)
+        return set(rejections(self.instance) if self.notion in ("ex-ante", "ex-post") else ())
 
     def _in_force(self, scope: Scope) -> list[tuple[str, Constraint]]:
         return [(path, c) for path, c in self.instance.paths.items() if _list_of(path) in scope]
