@@ -1,0 +1,80 @@
+"""A file from which a search goes on after it was stopped or killed."""
+
+import json
+import os
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from exactver.formats.output import dumps, write_whole
+from exactver.fuzz.families import Document
+from exactver.fuzz.orbits import Renaming
+from exactver.fuzz.plugins import Plugin, digest, label
+from exactver.fuzz.questions import STATUSES, Answer, Question
+from exactver.fuzz.reports import Case, Tally
+from exactver.model.errors import InputError
+from exactver.model.instance import Instance
+
+_FORMAT = 1
+
+
+class Checkpoint:
+    """It holds all that decides the instances and their answers. The budget and the workers may change."""
+
+    def __init__(self, path: str, question: Question, seed: str, renaming: Renaming | None) -> None:
+        self._path = path
+        search = {
+            "release": version("exactver"),
+            "claim": question.claim,
+            "rule": _function(question.rule),
+            "properties": question.properties,
+            "against": _function(question.against),
+            "conjecture": _function(question.conjecture),
+            "shortcuts": question.shortcuts,
+            "mode": "random" if renaming is None else renaming._asdict(),
+            "seed": ascii(seed) if renaming is None else None,
+            **asdict(question.family),
+        }
+        self._search: Document = json.loads(json.dumps(search))
+
+    def read(self) -> Tally:
+        if not os.path.isfile(self._path) or not os.path.getsize(self._path):
+            return Tally()
+        try:
+            saved = json.loads(Path(self._path).read_bytes())
+            other = [key for key, value in self._search.items() if saved["search"][key] != value]
+            tally = _tally(saved)
+        except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+            raise InputError("is not a checkpoint of `exactver fuzz`; choose another name", file=self._path) from None
+        if other:
+            raise InputError(f"belongs to a search that differs in: {', '.join(other)}", file=self._path)
+        return tally
+
+    def write(self, tally: Tally) -> None:
+        first = {
+            status: {"index": case.index, "reason": c.reason, "name": c.name, "instance": case.document}
+            for status, case in tally.first.items()
+            for c in [case.answer]
+        }
+        document = {"format": _FORMAT, "search": self._search, "counts": tally.counts, "first": first}
+        write_whole(self._path, dumps(document).encode(errors="backslashreplace"))
+
+
+def _function(function: object) -> str | None:
+    if isinstance(function, Plugin):
+        return f"{function.name} {digest(function)}"
+    return None if function is None else label(function)
+
+
+def _tally(saved: Any) -> Tally:
+    tally = Tally({status: saved["counts"][status] for status in STATUSES})
+    if saved["format"] != _FORMAT or not all(type(count) is int and count >= 0 for count in tally.counts.values()):
+        raise ValueError
+    for status in STATUSES[1:]:
+        if tally.counts[status]:
+            case = saved["first"][status]
+            Instance.from_document(case["instance"])
+            answer = Answer(status, str(case["reason"]), str(case["name"]))
+            tally.first[status] = Case(int(case["index"]), case["instance"], answer)
+    return tally

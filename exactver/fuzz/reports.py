@@ -1,0 +1,102 @@
+"""What a search found or covered."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from exactver.fuzz.families import Document
+from exactver.fuzz.orbits import Renaming
+from exactver.fuzz.questions import STATUSES, Answer, Status
+from exactver.model.display import counted
+from exactver.model.instance import Instance
+
+
+@dataclass(frozen=True)
+class Case:
+    """Instance number `index` of a search, counted from 0, with its answer."""
+
+    index: int
+    document: Document
+    answer: Answer
+
+
+@dataclass
+class Tally:
+    """The answers to the first `done` instances, and the first instance with each answer that is not "held"."""
+
+    counts: dict[Status, int] = field(default_factory=lambda: dict.fromkeys(STATUSES, 0))
+    first: dict[Status, Case] = field(default_factory=dict)
+
+    @property
+    def done(self) -> int:
+        return sum(self.counts.values())
+
+    def add(self, document: Document, answer: Answer) -> None:
+        if answer.status != "held":
+            self.first.setdefault(answer.status, Case(self.done, document, answer))
+        self.counts[answer.status] += 1
+
+    def __str__(self) -> str:
+        return ", ".join(f"{count:,} {status}" for status, count in self.counts.items() if count or status == "held")
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """A search's result. `status` is "not-refuted" only if the whole budget was spent and every answer is known."""
+
+    _tally: Tally
+    _finding: Case | None = None
+    # Why the search ended before its budget did.
+    _stopped: str = ""
+    # Of an exhaustive search.
+    _renaming: Renaming | None = None
+
+    @property
+    def status(self) -> Literal["refuted", "not-refuted", "undecided"]:
+        counts = self.counts
+        if self._finding:
+            return "refuted"
+        unsure = self._stopped or counts["undecided"] or counts["crashed"] or counts["failed"] or not counts["held"]
+        return "undecided" if unsure else "not-refuted"
+
+    @property
+    def counts(self) -> Mapping[Status, int]:
+        """How many instances held, failed, were skipped, were undecided and crashed."""
+        return dict(self._tally.counts)
+
+    @property
+    def counterexample(self) -> Instance | None:
+        return Instance.from_document(self._finding.document) if self._finding else None
+
+    @property
+    def certificates(self) -> dict[str, Document]:
+        """For `exactver.verify`: the outcomes involved in the counterexample, and the verdict that fails."""
+        files, suffix = self._finding.answer.files if self._finding else {}, ".certificate.json"
+        return {name.removesuffix(suffix): file for name, file in files.items() if name.endswith(suffix)}
+
+    @property
+    def reason(self) -> str:
+        """What is wrong with the counterexample; or else what was covered, or what is open."""
+        if self._finding:
+            return self._finding.answer.reason
+        held = counted(self.counts["held"], "instance")
+        if self.status == "not-refuted":
+            return f"no counterexample in {held}" + ("" if self._renaming is None else f": {coverage(self._renaming)}")
+        first = self._tally.first
+        doubts = [
+            f"{self.counts[status]:,} {status}, the first because: {first[status].answer.reason}"
+            for status in STATUSES[2:]
+            if status in first and (status != "skipped" or not self.counts["held"])
+        ]
+        return "; ".join(filter(None, [self._stopped, *doubts])) or "no instance was tested"
+
+    def __bool__(self) -> bool:
+        raise TypeError('a search may be "undecided"; compare its .status with "refuted" or "not-refuted"')
+
+    def __repr__(self) -> str:
+        return f"<Report: {self.status} ({self._tally}). {self.reason}>"
+
+
+def coverage(renaming: Renaming) -> str:
+    sides = " and ".join(side for side, renamed in renaming._asdict().items() if renamed)
+    return f"all of the family, up to renaming {sides}" if sides else "all of the family, under every naming"
