@@ -61,7 +61,7 @@ def lock_steps(subject: Subject, by_level: bool) -> locks.Steps | Found | None:
     answer = locks.lock_by_multipliers(subject, relaxation(region), by_level)
     if isinstance(answer, list):
         return answer
-    if (found := _feasible_rival(subject, answer, by_level)) or not region.is_convex:
+    if (found := _feasible_rival(subject, answer, by_level)) or (by_level and not region.is_convex):
         return found
     answer = locks.lock_by_search(subject, by_level)
     return answer if isinstance(answer, list) else _feasible_rival(subject, answer, by_level)

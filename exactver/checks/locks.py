@@ -82,7 +82,7 @@ def _obstacle(face: Face) -> Farkas | None:
 
 
 def lock_by_search(subject: Subject, by_level: bool) -> Steps | Vector:
-    """The same where the feasible set is convex but its points are generated. Empty tiers go with the one before."""
+    """The same with a search for each question. The point that it may give is a mean, so in a convex set only."""
     search, pointers = Search(subject.feasible_set, subject.counts), _Pointers(subject, by_level)
     steps: Steps = []
     for name in pointers.eaters:
@@ -106,6 +106,7 @@ def lock_by_search(subject: Subject, by_level: bool) -> Steps | Vector:
 
 
 def _run(totals: list[fmpq], k: int) -> range:
+    """Tier `k` and the empty ones after it: whichever of them rises, the eater gains."""
     return range(k, next((j for j in range(k + 1, len(totals)) if totals[j]), len(totals)))
 
 

@@ -52,19 +52,20 @@ def relaxation(region: Region) -> Region:
 
 
 def _region(space: Space, notion: str | None, parts: list[Conditions], drawn: list[Conditions], reject: bool) -> Region:
-    base, fixed = Conditions(_market_rows(space)), {}
+    base, fixed, start = Conditions(_market_rows(space)), {}, {}
     if notion:
         stability = Stability(space)
+        start = stability.matching()
         parts = [*parts, stability.conditions(notion)]
         fixed = stability.rejections() if reject and notion in ("ex-ante", "ex-post") else {}
         if notion == "ex-post":
             drawn = [*drawn, stability.conditions("ex-ante")]
     # An average keeps the rows that every drawn allocation meets.
     kept = Conditions([row for part in drawn for row in part.rows])
-    region = Region(tuple(space.costs), all_of([base, *parts, kept]), fixed)
+    region = Region(tuple(space.costs), all_of([base, *parts, kept]), fixed, start)
     if not drawn:
         return region
-    points = Region(region.costs, all_of([base, *drawn, integrality(space)]), fixed if notion == "ex-post" else {})
+    points = Region(region.costs, all_of([base, *drawn, integrality(space)]), fixed if notion == "ex-post" else {}, start)
     return replace(region, drawn=points, linked=len(space.pairs))
 
 

@@ -6,6 +6,7 @@ tiers 0 to k, and L(i,o) = q(o) - A(o, i's tier): the share of lower agents plus
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from heapq import heappop, heappush
 
 from flint import fmpq
 
@@ -98,6 +99,20 @@ class Stability:
             rejected.update(dict.fromkeys(newly, ZERO))
             agents, objects = {space.pairs[v][0] for v in newly}, set()
         return dict(sorted(rejected.items()))
+
+    def matching(self) -> Vector:
+        """A stable matching, by deferred acceptance with ties broken by position: a first point for the simplex."""
+        space = self._space
+        wishes = {agent: iter(eater.cells()) for agent, eater in space.agents.items()}
+        held: dict[str, list[tuple[int, int]]] = {name: [] for name in space.objects}
+        free = [agent for agent, eater in space.agents.items() for _ in eater.cells()[: space.instance.capacity[agent]]]
+        while free:
+            if (v := next(wishes[free.pop()], None)) is not None:
+                name = space.pairs[v][1]
+                heappush(held[name], (-self._priority[v], -v))
+                if len(held[name]) > space.instance.supply[name]:
+                    free.append(space.pairs[-heappop(held[name])[1]][0])
+        return ones(sorted(-v for seats in held.values() for _, v in seats))
 
     def _insists(self, agent: str, rejected: Vector) -> Iterator[int]:
         room = self._space.instance.capacity[agent]

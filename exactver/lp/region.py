@@ -61,6 +61,7 @@ class Disjunction:
 @dataclass(frozen=True)
 class Region:
     """There is a variable for each of `costs`, which only guide the simplex. Those in `fixed` have known values.
+    The simplex sets out from `start`, which need not be feasible.
 
     With `drawn`, the first `linked` variables must be a lottery over that region's points, which must be integral.
     Its `pool` collects the points found so far, each as the set of variables that are 1.
@@ -69,6 +70,7 @@ class Region:
     costs: Sequence[float]
     conditions: Conditions
     fixed: Mapping[int, fmpq] = field(default_factory=dict)
+    start: Vector = field(default_factory=dict)
     drawn: "Region | None" = None
     linked: int = 0
     pool: list[frozenset[int]] = field(default_factory=list)

@@ -18,7 +18,7 @@ _SMALL = 300
 
 
 class System:
-    """Variables that are not fixed start from `start`, which spares the search for a first point."""
+    """A `start` takes the place of the region's own."""
 
     def __init__(self, region: Region, counts: Counter[str] | None = None, start: Vector | None = None) -> None:
         self.region = region
@@ -27,7 +27,7 @@ class System:
         self._trail: list[tuple[int, Bound, Bound, Sources] | int] = []
         self._retired: dict[Key, tuple[int, Row]] = {}
         self._in_force: dict[int, Row] = {}
-        start = start or {}
+        start = region.start if start is None else start
         for v, cost in enumerate(region.costs):
             lp.add_variable(ZERO, ONE, start=start.get(v, ZERO), cost=cost)
             if v in region.fixed:
