@@ -135,12 +135,12 @@ def _certificate(instance: Instance, allocation: Allocation, tickets: list[Any])
 
 def _table(instance: Instance, assignment: Assignment, delimiter: str) -> bytes:
     """A row for each object that an agent gets, and one with an empty cell if she gets none."""
-    from exactver.formats.exports import _delimited
+    from exactver.formats.exports import delimited
 
     if is_collective(instance):
-        return _delimited([["alternative", "share"], [*assignment[EVERYONE], "1"]], delimiter)
+        return delimited([["alternative", "share"], [*assignment[EVERYONE], "1"]], delimiter)
     rows = [[agent, name] for agent, names in assignment.items() for name in names or [""]]
-    return _delimited([["agent", "object"], *rows], delimiter)
+    return delimited([["agent", "object"], *rows], delimiter)
 
 
 def _print(document: object | None, lines: Iterator[str], result: Lottery | Draw) -> None:

@@ -6,7 +6,6 @@ from heapq import heappush, heappushpop
 
 from exactver.lp.deadline import check_time
 from exactver.model.instance import Instance, priority_tier
-from exactver.model.schema import STABILITY_NOTIONS
 from exactver.rules.classic.domain import agent_order, broken_ties, finish, require_market, strict_lists
 from exactver.rules.classic.orders import Pairs, as_rows, mean_over_orders
 from exactver.rules.options import Options, Result
@@ -16,7 +15,7 @@ def deferred_acceptance(instance: Instance, options: Options) -> Result:
     """Lexicographic tie-breaking: among agents of equal priority, the earlier in the order wins."""
     require_market(instance, "deferred-acceptance")
     pairs = _propose(instance, strict_lists(instance), agent_order(instance, options))
-    return finish(instance, as_rows(pairs), broken_ties(instance), stable=notions_met(instance))
+    return finish(instance, as_rows(pairs), broken_ties(instance), stable="ex-ante")
 
 
 def deferred_acceptance_uniform(instance: Instance, options: Options) -> Result:
@@ -24,13 +23,7 @@ def deferred_acceptance_uniform(instance: Instance, options: Options) -> Result:
     require_market(instance, "deferred-acceptance-uniform")
     outcome = partial(_propose, instance, strict_lists(instance))
     rows, note = mean_over_orders(instance, options, "deferred-acceptance-uniform", outcome)
-    stable = [notion for notion in notions_met(instance) if notion != "ex-ante"]
-    return finish(instance, rows, note, broken_ties(instance), stable=stable)
-
-
-def notions_met(instance: Instance) -> Sequence[str]:
-    """The notions that ex-ante stability implies here. Claimwise stability gives a claim even to capacity 0."""
-    return [notion for notion in STABILITY_NOTIONS if notion != "claimwise" or all(instance.capacity.values())]
+    return finish(instance, rows, note, broken_ties(instance), stable="ex-post")
 
 
 def _propose(instance: Instance, lists: Mapping[str, list[str]], order: Sequence[str]) -> Pairs:

@@ -1,6 +1,6 @@
 """Where the classic rules are defined, and what they say about the parts of an instance that they ignore."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 
 from flint import fmpq
@@ -8,6 +8,7 @@ from flint import fmpq
 from exactver.model.errors import InputError, brief
 from exactver.model.instance import Instance
 from exactver.model.numbers import to_fraction
+from exactver.model.schema import STABILITY_NOTIONS
 from exactver.rules.options import Options, Result
 
 
@@ -52,9 +53,9 @@ def agent_order(instance: Instance, options: Options) -> list[str]:
 
 
 def finish(
-    instance: Instance, rows: Mapping[str, Mapping[str, fmpq]], *notes: str, stable: Collection[str] = ()
+    instance: Instance, rows: Mapping[str, Mapping[str, fmpq]], *notes: str, stable: str | None = None
 ) -> Result:
-    """The result, with a note on all that the rule ignored. `stable` has the notions that it always meets."""
+    """The result, with a note on all that the rule ignored. `stable` is the strongest notion that it meets."""
     position = {name: k for k, name in enumerate(instance.objects)}
     allocation = {
         agent: {name: to_fraction(row[name]) for name in sorted(row, key=position.__getitem__) if row[name]}
@@ -63,13 +64,20 @@ def finish(
     }
     parts = {
         "constraints": instance.constraints,
-        f"{instance.stability} stability": instance.stability and instance.stability not in stable,
+        f"{instance.stability} stability": instance.stability and not _follows(instance, stable),
         "eating rates": instance.rates,
         "demand that every object be given out": instance.complete and not _gives_out_all(instance, allocation),
     }
     ignored = " and ".join(part for part, present in parts.items() if present)
     notes = (*notes, ignored and f"this rule ignores the instance's {ignored}")
     return Result(allocation, "; ".join(note for note in notes if note))
+
+
+def _follows(instance: Instance, stable: str | None) -> bool:
+    """Each notion implies the later ones. These rules give an agent of capacity 0 no claim, but the inequalities do."""
+    if stable is None or (instance.stability == "claimwise" and not all(instance.capacity.values())):
+        return False
+    return instance.stability in STABILITY_NOTIONS[STABILITY_NOTIONS.index(stable) :]
 
 
 def _gives_out_all(instance: Instance, allocation: Mapping[str, Mapping[str, Fraction]]) -> bool:

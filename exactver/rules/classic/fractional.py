@@ -16,7 +16,6 @@ from flint import fmpq, fmpq_mat
 from exactver.lp.deadline import check_time
 from exactver.model.errors import InputError, brief
 from exactver.model.instance import Instance, priority_tier
-from exactver.rules.classic.acceptance import notions_met
 from exactver.rules.classic.domain import broken_ties, finish, require_market, strict_lists
 from exactver.rules.options import Options, Result
 
@@ -38,7 +37,7 @@ def fractional_deferred_acceptance(instance: Instance, options: Options) -> Resu
         while offers.excess[name] > 0:
             check_time()
             offers.reject(name)
-    return finish(instance, offers.rows(), broken_ties(instance), stable=notions_met(instance))
+    return finish(instance, offers.rows(), broken_ties(instance), stable="ex-ante")
 
 
 class _Cut(NamedTuple):

@@ -25,7 +25,7 @@ def constrained_probabilistic_serial(instance: Instance, options: Options) -> Re
     require_market(instance, "constrained-probabilistic-serial")
     refuse_ties(instance, "constrained-probabilistic-serial", "ver with claimwise stability")
     refuse_undefined_stability("claimwise", instance.capacity, instance.supply)
-    return finish(instance, _Meal(instance, claims=True).run(), stable=["claimwise"])
+    return finish(instance, _Meal(instance, claims=True).run(), stable="claimwise")
 
 
 class _Meal:
