@@ -7,7 +7,7 @@ import shlex
 import sys
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import click
@@ -27,7 +27,7 @@ from exactver.model.instance import Instance
 from exactver.model.schema import FORMAT, STABILITY_NOTIONS
 
 _EXIT_CODES = {"not-refuted": common.YES, "refuted": common.NO, "undecided": common.UNDECIDED}
-_SEARCH_ONLY = ("exhaustive", "count", "checkpoint", "scheduler", "worker_count", "time_limit")
+_SEARCH_ONLY = ("exhaustive", "keep_going", "count", "checkpoint", "scheduler", "worker_count", "time_limit")
 
 
 def _span(ctx: click.Context, parameter: click.Parameter, value: str | None) -> tuple[int, int] | None:
@@ -76,6 +76,7 @@ def _positive(ctx: click.Context, parameter: click.Parameter, value: float) -> f
 @click.option("--count", type=int, metavar="N", help="How many instances.  [default: 1000, without --time-limit]")
 @click.option("--exhaustive", is_flag=True, help="Test every instance of the family, up to renaming.")
 @click.option("--assume-symmetric", is_flag=True, help="With --exhaustive: no name or order changes an answer.")
+@click.option("--keep-going", is_flag=True, help="Count all counterexamples, and shrink the first.")
 @common.time_limit_option
 @click.option(
     "--case-limit",
@@ -139,7 +140,8 @@ def _search(question: Question, flags: dict[str, Any]) -> Report:
     if flags["scheduler"] is not None and flags["worker_count"] is not None:
         raise click.UsageError("give --workers or --scheduler, not both")
     budget = (flags[key] for key in ("seed", "count", "time_limit", "exhaustive", "assume_symmetric"))
-    plan, path, checkpoint = hunting.plan(question, *budget), flags["checkpoint"], None
+    plan = replace(hunting.plan(question, *budget), keep_going=flags["keep_going"])
+    path, checkpoint = flags["checkpoint"], None
     if path is not None:
         common.refuse_bad_outputs([path], [])
         checkpoint = Checkpoint(path, question, plan.seed, plan.renaming)

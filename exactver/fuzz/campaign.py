@@ -11,7 +11,6 @@ from exactver.fuzz.checkpoints import Checkpoint
 from exactver.fuzz.families import Document, Family
 from exactver.fuzz.generation import seeded
 from exactver.fuzz.orbits import Renaming
-from exactver.fuzz.questions import Answer
 from exactver.fuzz.reports import Case, Report, Tally
 from exactver.fuzz.shrinking import shrink
 from exactver.fuzz.workers import Here, Lost
@@ -29,6 +28,11 @@ class Plan:
     count: int | None
     time_limit: float | None
     renaming: Renaming | None = None
+    keep_going: bool = False
+
+    def is_over(self, tally: Tally) -> bool:
+        spent = self.count is not None and tally.done >= self.count
+        return spent or (tally.counts["failed"] > 0 and not self.keep_going)
 
     def documents(self, family: Family, start: int) -> Iterator[Document]:
         if self.renaming is not None:
@@ -46,7 +50,7 @@ def search(
     """Answers are counted in the order of the instances, so the report does not depend on who gave them, or when."""
     tally = checkpoint.read() if checkpoint else Tally()
     try:
-        stopped = "" if tally.counts["failed"] else _spend(workers, plan, tally, checkpoint, progress)
+        stopped = "" if plan.is_over(tally) else _spend(workers, plan, tally, checkpoint, progress)
     except KeyboardInterrupt:
         stopped = "it was interrupted"
     except Lost as error:
@@ -84,7 +88,7 @@ def _spend(
                 tally.add(*news)
             now = time.monotonic()
             progress(Progress(tally.done, plan.count or 0, f"({tally})"))
-            if tally.counts["failed"] or tally.done == plan.count:
+            if plan.is_over(tally):
                 break
             if plan.time_limit is not None and now >= began + plan.time_limit:
                 return (
@@ -100,7 +104,7 @@ def _shrunk(workers: Here, case: Case, progress: Callable[[Progress], None]) -> 
     """It must go on failing for the same property. Ctrl-C keeps the smallest so far."""
 
     def fails(document: Document) -> bool:
-        answer: Answer = workers.judge(document)
+        answer = workers.judge(document)
         return answer.status == "failed" and answer.name == case.answer.name
 
     smallest = case.document

@@ -10,7 +10,7 @@ from exactver.feasible.regions import has_convex_constraints
 from exactver.fuzz.families import CONVEX_KINDS, KINDS, Family
 from exactver.fuzz.questions import FEW_ROUNDS, ORDER_INDEPENDENT, SCHEDULED, STRATEGYPROOF, Question
 from exactver.model import fields
-from exactver.model.constraints import Endowment
+from exactver.model.constraints import Endowment, Integral
 from exactver.model.errors import InputError
 from exactver.model.instance import Instance
 from exactver.model.schema import STABILITY_NOTIONS
@@ -61,8 +61,8 @@ def _ex_post(instance: Instance) -> bool:
     return _strict(instance) and instance.stability == "ex-post"
 
 
-def _unconstrained(instance: Instance) -> bool:
-    return not instance.constraints
+def _deterministic(instance: Instance) -> bool:
+    return bool(instance.stability) and any(isinstance(c, Integral) for c in instance.constraints)
 
 
 def _theorem(statement: str, family: Family, *properties: str, **more: Any) -> Question:
@@ -71,6 +71,14 @@ def _theorem(statement: str, family: Family, *properties: str, **more: Any) -> Q
 
 _ANY = Family(objects=(2, 4), ties=True, capacity=2, constraints=KINDS)
 _CONVEX = Family(objects=(2, 4), ties=True, capacity=2, constraints=CONVEX_KINDS)
+_WITH_CAPACITIES: dict[str, Any] = {
+    "agents": (2, 3),
+    "objects": (2, 4),
+    "priorities": "strict",
+    "capacity": 2,
+    "complete": True,
+    "stability": STABILITY_NOTIONS,
+}
 
 _CLAIMS = {
     "thm:verterminates": _theorem(
@@ -104,11 +112,10 @@ _CLAIMS = {
         premise=_fixed_set,
     ),
     "sec:stabilitynotions": _theorem(
-        "a stable deterministic allocation meets all four notions of stability",
-        Family(agents=(2, 3), objects=(2, 4), priorities="strict", capacity=2, complete=True),
-        *(f"{notion}-stable" for notion in STABILITY_NOTIONS),
-        rule="deferred-acceptance",
-        premise=_unconstrained,
+        "a deterministic allocation that meets any of the four notions of stability is stable",
+        Family(**_WITH_CAPACITIES, constraints="integral"),
+        "ex-ante-stable",
+        premise=_deterministic,
     ),
     "cor:stableandefficient": _theorem(
         "stable VER is stable, SD-efficient among stable allocations, and treats equals equally",
@@ -118,9 +125,7 @@ _CLAIMS = {
     ),
     "cor:agentoptimal": _theorem(
         "under strict rankings and priorities, stable VER is deferred acceptance",
-        Family(
-            agents=(2, 3), objects=(2, 4), priorities="strict", capacity=2, complete=True, stability=STABILITY_NOTIONS
-        ),
+        Family(**_WITH_CAPACITIES),
         against="deferred-acceptance",
         premise=_strict_on_both_sides,
     ),

@@ -174,7 +174,7 @@ class _Constraints:
         return [self._constraint(self.choose.one(["quota", "linear"]), point) for _ in range(1 + self.choose.below(2))]
 
     def _bound(self, value: Fraction, least: Fraction | None = None) -> Document:
-        slack = self.choose.one([0, 0, Fraction(1, 2), Fraction(1, 3)])
+        slack = Fraction(self.choose.one(["0", "0", "1/2", "1/3"]))
         if self.choose.rarely(3):
             return {"min": str(value - slack if least is None else max(value - slack, least))}
         return {"max": str(value + slack)}
@@ -204,4 +204,4 @@ class _Constraints:
 
 
 def _total(allocation: Allocation, agents: Sequence[str], objects: Sequence[str]) -> Fraction:
-    return sum((allocation[i].get(o, 0) for i in agents for o in objects), Fraction(0))
+    return Fraction(sum(allocation[i].get(o, 0) for i in agents for o in objects))
