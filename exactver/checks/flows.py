@@ -11,7 +11,6 @@ from exactver.feasible.flows.residual import Residual, Step, trace
 from exactver.lp.deadline import check_time
 from exactver.model.allocation import Allocation, Matrix
 from exactver.model.instance import Instance
-from exactver.model.numbers import to_fraction
 
 
 @dataclass(frozen=True)
@@ -109,7 +108,7 @@ def _augment(graph: Residual, path: list[int]) -> Allocation:
         # She gains from spare capacity or, if she has none, in place of her worst tier.
         room.append(sum((row[name] for name in last if name in row), capacity - sum(row.values(), Fraction(0))))
     if path[-1] in graph.held:
-        room.append(to_fraction(graph.held[path[-1]].upto - wish.upto) / 2)  # the loser stays the richer
+        room.append(Fraction(graph.held[path[-1]].upto - wish.upto, 2 * graph.unit))  # the loser stays the richer
     amount = min(room)
     for agent, name, sign in changes:
         better[agent][name] = better[agent].get(name, Fraction(0)) + sign * amount
@@ -131,5 +130,5 @@ def _changes(graph: Residual, path: list[int]) -> tuple[list[tuple[str, str, int
             changes.append((giver.agent, network.objects[tail], -1))
             room.append(graph.allocation[giver.agent][network.objects[tail]])
         elif not taker and network.parents[tail] == head:
-            room.append(to_fraction(network.limits[tail] - graph.totals[tail]))
+            room.append(Fraction(graph.room[tail], graph.unit))
     return changes, room

@@ -1,10 +1,12 @@
 from collections import Counter
+from fractions import Fraction
 from itertools import accumulate
 
 import pytest
 
 from exactver.checks.flows import locks
 from exactver.model.instance import Instance, read_allocation
+from exactver.model.scaling import scaled
 from tests.flows.markets import allocations, cases, is_feasible, market, totals
 
 QUESTIONS = {
@@ -57,3 +59,14 @@ def test_the_market_alone_knows_no_quota():
 
 def test_it_declines_other_claims():
     assert locks(Instance({"ann": "a"}), {"ann": {}}, "two-sided-sd-efficient") is None
+
+
+def test_unrelated_denominators_are_decided_as_fractions():
+    agents = [str(k) for k in range(2**40, 2**40 + 60)]
+    instance = Instance({i: [f"own {i}", "spare"] for i in agents}, supply={"spare": 60})
+    allocation = {i: {f"own {i}": Fraction(1, int(i)), "spare": 1 - Fraction(1, int(i))} for i in agents}
+    assert scaled(allocation).unit == 1
+    for claim in ("ld-efficient", "ordinally-egalitarian"):
+        better = locks(instance, allocation, claim).better
+        assert is_feasible(instance, better)
+        assert [row for i, row in better.items() if row != allocation[i]] in [[{f"own {i}": 1}] for i in agents]

@@ -1,15 +1,15 @@
 """Locking tiers from the poorest up, which proves ordinal egalitarianism and the outcome of eating."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from itertools import filterfalse, groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from flint import fmpq
-
 from exactver.feasible.flows.network import SINK
 from exactver.feasible.flows.residual import Residual, Step, trace
 from exactver.lp.deadline import check_time
+from exactver.model.scaling import Amount
 
 
 class Locking(NamedTuple):
@@ -19,17 +19,17 @@ class Locking(NamedTuple):
     path: list[int]
 
 
-def lock_by_level(graph: Residual, rates: Mapping[str, fmpq]) -> Locking:
+def lock_by_level(graph: Residual, rates: Mapping[str, int]) -> Locking:
     """A tier's level is its agent's total through it, over her rate (1 if not given).
 
     A path leads from a wish to the sink or to a tier of a higher level.
     """
 
-    def level(agent: str, amount: fmpq) -> fmpq:
-        return amount / rates[agent] if agent in rates else amount
+    def level(agent: str, amount: Amount) -> Amount:
+        return Fraction(amount, rates[agent]) if agent in rates else amount
 
-    due: list[tuple[fmpq, int | str]] = [(level(wish.agent, wish.upto), node) for node, wish in graph.wishes.items()]
-    due += [(level(agent, fmpq(graph.instance.capacity[agent])), agent) for agent in graph.full]
+    due: list[tuple[Amount, int | str]] = [(level(wish.agent, wish.upto), node) for node, wish in graph.wishes.items()]
+    due += [(level(agent, graph.instance.capacity[agent] * graph.unit), agent) for agent in graph.full]
     due.sort(key=itemgetter(0))
     steps: list[Step] = []
     came: dict[int, int] = {}

@@ -3,14 +3,12 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import chain
-
-from flint import fmpq
 
 from exactver.lp.deadline import check_time
 from exactver.model.constraints import Quota
 from exactver.model.instance import Instance
-from exactver.model.numbers import to_fmpq
 
 SINK = 0
 
@@ -27,7 +25,7 @@ class Network:
     """
 
     parents: list[int]
-    limits: list[fmpq]
+    limits: list[Fraction]
     rows: list[tuple[str, ...]]
     leaves: Mapping[str, Mapping[str, int]]
     objects: Mapping[int, str]
@@ -40,12 +38,12 @@ def network_of(instance: Instance, *, market_only: bool = False) -> Network | No
     quotas = {} if market_only else _upper_quotas(instance)
     if quotas is None:
         return None
-    bounds: dict[int, tuple[fmpq, tuple[str, ...]]] = {
-        k: (to_fmpq(quota.max), ("constraint", str(k))) for k, quota in quotas.items() if quota.max is not None
+    bounds: dict[int, tuple[Fraction, tuple[str, ...]]] = {
+        k: (quota.max, ("constraint", str(k))) for k, quota in quotas.items() if quota.max is not None
     }
     over: dict[str, list[int]] = {}
     for k, name in enumerate(instance.objects, len(instance.constraints)):
-        bounds[k], over[name] = (fmpq(instance.supply[name]), ("supply", name)), [k]
+        bounds[k], over[name] = (Fraction(instance.supply[name]), ("supply", name)), [k]
     for k, quota in quotas.items():
         if quota.agents is None:
             for name in instance.objects if quota.objects is None else quota.objects:
@@ -59,7 +57,7 @@ def network_of(instance: Instance, *, market_only: bool = False) -> Network | No
     own = {agent: {cell[0]: leaf[cell] for cell in hers} for agent, hers in own_cells.items()}
     return Network(
         parents=parents,
-        limits=[fmpq(0), *(bounds[k][0] for k in groups)],
+        limits=[Fraction(0), *(bounds[k][0] for k in groups)],
         rows=[(), *(bounds[k][1] for k in groups)],
         leaves={agent: own.get(agent, common) for agent in instance.agents},
         objects={node: name for (name, _), node in leaf.items()},

@@ -5,13 +5,11 @@ from itertools import chain, compress, count
 from operator import not_
 from typing import Any, NamedTuple
 
-from flint import fmpq
-
 from exactver.feasible.flows.network import SINK, Network
 from exactver.lp.deadline import check_time
 from exactver.model.allocation import Matrix
 from exactver.model.instance import Instance
-from exactver.model.numbers import to_fmpq
+from exactver.model.scaling import Amount, scaled
 
 Step = dict[str, Any]
 
@@ -21,7 +19,7 @@ class Held(NamedTuple):
 
     agent: str
     tier: int
-    upto: fmpq
+    upto: Amount
     exits: list[int]
     before: int
 
@@ -34,7 +32,7 @@ class Wish(NamedTuple):
 
     agent: str
     tiers: slice
-    upto: fmpq
+    upto: Amount
     held: int | None
 
 
@@ -43,6 +41,7 @@ class Residual:
 
     An arc leads from a tier or a wish to a leaf of which it can take more, from a group with room to its parent,
     and from a group to its children and to the tiers that hold some of it. A child without flow is a dead end.
+    Totals are multiplied by `unit`.
     """
 
     def __init__(self, instance: Instance, network: Network, allocation: Matrix) -> None:
@@ -50,15 +49,18 @@ class Residual:
         self.held: dict[int, Held] = {}
         self.wishes: dict[int, Wish] = {}
         self.full: dict[str, list[int]] = {}  # the held tiers of each agent who is at capacity
-        self.totals = [fmpq(0)] * len(network.parents)
+        self.unit, rows = scaled(allocation)
+        self.room: list[Amount] = [limit * self.unit for limit in network.limits]
+        self._totals: list[Amount] = [0] * len(network.parents)
         self._holders: list[list[int]] = [[] for _ in network.parents]
         self._children: list[list[int]] = [[] for _ in network.parents]
         self._numbers = count(len(network.parents))
         for agent in instance.agents:
             check_time()
-            self._add(agent)
+            self._add(agent, {name: amount for name, amount in rows.get(agent, {}).items() if amount})
         for group in reversed(range(1, len(network.parents))):
-            self.totals[network.parents[group]] += self.totals[group]
+            self.room[group] -= self._totals[group]
+            self._totals[network.parents[group]] += self._totals[group]
             self._children[network.parents[group]].append(group)
 
     def exits(self, node: int) -> Iterable[int]:
@@ -69,7 +71,7 @@ class Residual:
             wanted = self.instance.preferences[agent][tiers]
             leaves = map(self.network.leaves[agent].__getitem__, chain.from_iterable(wanted[held is not None :]))
             return leaves if held is None else chain([held], leaves)
-        up = [self.network.parents[node]] if self.totals[node] < self.network.limits[node] else []
+        up = [self.network.parents[node]] if self.room[node] else []
         return chain(up, self._children[node], self._holders[node])
 
     def cut(self, block: Collection[int]) -> list[Step]:
@@ -98,10 +100,10 @@ class Residual:
                 rows += [["tier", agent, k, "-1"] for k in tiers if len(ranking[k]) > 1 or k == tiers[-1]]
         return [{"multipliers": rows}] if rows else []
 
-    def _add(self, agent: str) -> None:
+    def _add(self, agent: str, row: dict[str, Amount]) -> None:
         ranking, leaves = self.instance.preferences[agent], self.network.leaves[agent]
-        row = {name: to_fmpq(amount) for name, amount in self.allocation.get(agent, {}).items() if amount}
-        upto, first, missing = fmpq(0), 0, len(row)
+        upto: Amount = 0
+        first, missing = 0, len(row)
         nodes: list[int] = []
         for k in compress(count(), map(not_, map(row.keys().isdisjoint, ranking))) if row else ():
             wish, node = next(self._numbers), next(self._numbers)
@@ -109,14 +111,14 @@ class Residual:
             for name in ranking[k]:
                 if name in row:
                     upto, missing = upto + row[name], missing - 1
-                    self.totals[leaves[name]] += row[name]
+                    self._totals[leaves[name]] += row[name]
                     self._holders[leaves[name]].append(node)
-            exits = [leaves[name] for name in ranking[k] if name not in row or row[name] < 1]
+            exits = [leaves[name] for name in ranking[k] if name not in row or row[name] < self.unit]
             self.held[node], first = Held(agent, k, upto, exits, wish), k
             nodes.append(node)
             if not missing:
                 break
-        if upto < self.instance.capacity[agent]:
+        if upto < self.instance.capacity[agent] * self.unit:
             self.wishes[next(self._numbers)] = Wish(agent, slice(first, None), upto, nodes[-1] if nodes else None)
         else:
             self.full[agent] = nodes

@@ -3,8 +3,6 @@
 from math import lcm
 from typing import Any
 
-from flint import fmpq
-
 from exactver.feasible.flows.levels import lock_by_level
 from exactver.feasible.flows.network import network_of
 from exactver.feasible.flows.residual import Residual
@@ -23,7 +21,7 @@ def eat(instance: Instance, options: Options) -> Result | None:
     allocation = eating.run(options.progress)
 
     def evidence() -> dict[str, Any]:
-        rates = {agent: fmpq(speed) for agent, speed in speeds.items() if speed != 1}
+        rates = {agent: speed for agent, speed in speeds.items() if speed != 1}
         steps, path = lock_by_level(Residual(instance, network, allocation), rates)
         if path:
             raise AssertionError("eating left an augmenting path")

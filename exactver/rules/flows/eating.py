@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from heapq import heappop, heappush
+from math import ceil
 
 from flint import fmpq
 
@@ -11,7 +12,7 @@ from exactver.feasible.flows.network import Network
 from exactver.lp.deadline import check_time
 from exactver.model.allocation import Allocation
 from exactver.model.instance import Instance
-from exactver.model.numbers import to_fraction
+from exactver.model.numbers import to_fmpq, to_fraction
 from exactver.rules.flows.forest import Forest
 
 ONE = fmpq(1)
@@ -45,8 +46,8 @@ class Eating:
         self._diners: dict[int, list[Meal]] = {}
         self._units: list[tuple[fmpq, int]] = []  # when meals of one object will have a whole unit
         for parent, limit in zip(network.parents[1:], network.limits[1:]):
-            self.forest.add_node([(parent, limit)] if limit and not self.forest.dead[parent] else [])
-        self._seats = [int(limit.ceil()) for limit in network.limits]
+            self.forest.add_node([(parent, to_fmpq(limit))] if limit and not self.forest.dead[parent] else [])
+        self._seats = [ceil(limit) for limit in network.limits]
 
     def run(self, progress: Callable[[int, int, str], None]) -> Allocation:
         agents, ends = self._instance.agents, self._ends()
@@ -104,11 +105,11 @@ class Eating:
                     return
 
     def _seat(self, agent: str, tier: int, names: list[str]) -> None:
-        leaves, limits, speed = self._network.leaves[agent], self._network.limits, self._speeds[agent]
+        leaves, speed = self._network.leaves[agent], self._speeds[agent]
         several = self._instance.capacity[agent] > 1  # otherwise no entry can pass 1
         if len(names) == 1:
             node, arc = leaves[names[0]], None
-            if several and limits[node] > 1:
+            if several and self._seats[node] > 1:
                 heappush(self._units, (self._times[-1] + fmpq(1, speed), len(self._meals)))
         else:
             # Any object would do. Starting with the least crowded saves pivots.

@@ -32,7 +32,7 @@ class Forest:
         self._base: list[fmpq] = []
         self._speed: list[int] = []
         self._due: list[fmpq | None] = []
-        self._events: list[tuple[fmpq, int]] = []
+        self._events: list[tuple[int, fmpq, int]] = []  # (time rounded down, time, arc): most comparisons are short
         self._touched: set[int] = set()
 
     def add_node(self, heads: list[tuple[int, fmpq | None]]) -> tuple[int, int]:
@@ -76,15 +76,15 @@ class Forest:
                 self._change_speed(arc, speed, now)
         self._touched.clear()
         events = self._events
-        while events and self._due[events[0][1]] is not events[0][0]:
+        while events and self._due[events[0][2]] is not events[0][1]:
             heappop(events)
-        return events[0][0] if events else None
+        return events[0][1] if events else None
 
     def advance(self, now: fmpq) -> list[int]:
         """Move on to `now`, which is not past the next event. Gives the nodes that die."""
         orphans = []
-        while self._events and self._events[0][0] == now:
-            due, arc = heappop(self._events)
+        while self._events and self._events[0][1] == now:
+            _, due, arc = heappop(self._events)
             if self._due[arc] is due:
                 node = self._ends[arc][self._speed[arc] < 0]
                 del self._exits[node][arc]
@@ -109,7 +109,7 @@ class Forest:
             bound = self._limit[arc] if speed > 0 else ZERO
             if bound is not None:
                 due = self._due[arc] = (bound - base) / speed
-                heappush(self._events, (due, arc))
+                heappush(self._events, (int((due.p << 60) // due.q), due, arc))
 
     def _cut(self, node: int) -> None:
         self.feed(self._parent[node], -self.load[node])
