@@ -2,6 +2,9 @@
 
 from collections.abc import Collection, Mapping
 from fractions import Fraction
+from functools import cache
+
+from flint import fmpq
 
 from exactver.model import fields
 from exactver.model.numbers import non_negative, text
@@ -19,20 +22,31 @@ EVERYONE = "*"
 def read_matrix(value: object, holders: Collection[str], objects: Collection[str], place: str) -> Allocation:
     """The rows that `value` has. A row may be a list of objects, each then held in full."""
     rows = fields.table(value, holders, "agent", place)
-    return {agent: read_row(row, objects, f"{place}.{agent}".lstrip(".")) for agent, row in rows.items()}
+    known: dict[str, Fraction] = {}
+    return {agent: read_row(row, objects, f"{place}.{agent}".lstrip("."), known) for agent, row in rows.items()}
 
 
-def read_row(value: object, objects: Collection[str], place: str) -> dict[str, Fraction]:
+def read_row(
+    value: object, objects: Collection[str], place: str, known: dict[str, Fraction] | None = None
+) -> dict[str, Fraction]:
+    """`known` has the numbers read so far: a large outcome repeats a few long fractions many times."""
     if isinstance(value, str | list | tuple):
         held = fields.names([value] if isinstance(value, str) else value, objects, "object", place)
         return dict.fromkeys(held, Fraction(1))
-    row = fields.table(value, objects, "object", place)
-    amounts = {name: non_negative(amount, f"{place}.{name}".lstrip(".")) for name, amount in row.items()}
+    amounts, known = {}, {} if known is None else known
+    for name, word in fields.table(value, objects, "object", place).items():
+        if isinstance(word, str) and word in known:
+            amounts[name] = known[word]
+        else:
+            amounts[name] = non_negative(word, f"{place}.{name}".lstrip("."))
+            if isinstance(word, str):
+                known[word] = amounts[name]
     return {name: amount for name, amount in amounts.items() if amount}
 
 
 def matrix_document(matrix: Matrix) -> dict[str, dict[str, str]]:
-    return {agent: {name: text(amount) for name, amount in row.items() if amount} for agent, row in matrix.items()}
+    written = cache(lambda top, bottom: text(fmpq(top, bottom)))  # a large outcome repeats a few long fractions
+    return {i: {o: written(x.numerator, x.denominator) for o, x in row.items() if x} for i, row in matrix.items()}
 
 
 def tier_totals(ranking: Ranking, row: Mapping[str, Fraction]) -> list[Fraction]:

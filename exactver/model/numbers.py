@@ -20,6 +20,8 @@ _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[
 
 def number(value: object, place: str = "") -> Fraction:
     """The exact value of an int, Fraction, Decimal, str, short float, or flint or sympy rational."""
+    if type(value) is Fraction:
+        return value
     if isinstance(value, bool):
         raise InputError(f"expected a number, found {value}", place)
     if isinstance(value, int | Fraction):
@@ -39,7 +41,7 @@ def number(value: object, place: str = "") -> Fraction:
 
 def non_negative(value: object, place: str = "") -> Fraction:
     result = number(value, place)
-    if result < 0:
+    if result.numerator < 0:
         raise InputError(f"must not be negative, found {brief(text(result))}", place)
     return result
 
