@@ -98,7 +98,8 @@ def decode(data: bytes, notes: Notes) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
-            raise InputError(f"is not valid {encoding.upper()}", f"byte {error.start + 1}") from None
+            line = data[: error.start].decode(encoding, errors="replace").count("\n") + 1
+            raise InputError(f"starts as {encoding.upper()}, but has other bytes here", f"line {line}") from None
         from exactver.formats.codepages import decode_legacy
 
         text = decode_legacy(data, notes)
@@ -107,6 +108,8 @@ def decode(data: bytes, notes: Notes) -> str:
     if "\r" in text:
         text = re.sub(r"\r+\n|\r", "\n", text)
     text = text.lstrip("\ufeff").removesuffix("\x1a")
+    if fenced := re.fullmatch(r"```\w*(\n.*\n)```\s*", text, re.DOTALL):  # pasted from a chat or a wiki
+        text = fenced[1]
     if not text or text.isspace():
         raise InputError("is empty")
     return text

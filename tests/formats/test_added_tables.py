@@ -64,6 +64,7 @@ def test_capacities(read):
         "School,1,2,3\nArt,Cy,Ana ~ Bo\nWet lab,Ana,Bo,Cy\nZoo,Bo\n",
         "School,Student 1,Student 2,Student 3\nArt,Cy,Ana ~ Bo\nWet lab,Ana,Bo,Cy\nZoo,Bo\n",
         "Art,Cy,Ana ~ Bo\nWet lab,Ana,Bo,Cy\nZoo,Bo\n",
+        "Art,Wet lab,Zoo\nCy,Ana,Bo\nAna ~ Bo,Bo,\n,Cy,\n",
         "object,priorities\nArt,Cy > Ana ~ Bo\nWet lab,Ana > Bo > Cy\nZoo,Bo\n",
         "object,agent,priority\nArt,Cy,1\nArt,Ana,2\nArt,Bo,2\nWet lab,Ana,1\nWet lab,Bo,2\nWet lab,Cy,3\nZoo,Bo,1\n",
         "student,school,points\nCy,Art,9\nAna,Art,2\nBo,Art,2\nAna,Wet lab,7\nBo,Wet lab,5\nCy,Wet lab,3\nBo,Zoo,1\n",
@@ -79,7 +80,7 @@ def test_priorities(table, read):
 
 
 @pytest.mark.parametrize(
-    "table", ["Student,GPA\nAna,3.1\nBo,3.9\nCy,3.1\n", "Name,Year,Rank\nAna,1,2\nBo,1,1\nCy,2,2\n"]
+    "table", ["Student,GPA\nAna,3.1\nBo,3.9\nCy,3.1\n", "Name,Year,Rank\nAna,1,1\nBo,1,0\nCy,2,1\n"]
 )
 def test_one_order_for_every_object(table, read):
     assert read(CHOICES, priorities=table) == BASE.replace(priorities=dict.fromkeys(BASE.objects, "Bo > Ana ~ Cy"))
@@ -171,6 +172,7 @@ def test_a_number_stands_for_the_name_that_ends_in_it_and_not_for_a_position(rea
         ({"quotas": "name,objects,max\nKim,Art;Zo,1\n"}, "cell B2.*did you mean 'Zoo'"),
         ({"quotas": "name,objects,max\nKim,Art,3-Feb\n"}, "cell C2.*is a date"),
         ({"quotas": "name,objects,max\nKim,Art,1\nKim,Zoo,2\n"}, "two different limits"),
+        ({"quotas": "name,objects,max\nKim,Art,1\nTotal,,1\n"}, "a sum or a limit"),
         ({"quotas": "name,capacity\nKim,1\n"}, "who is in each group"),
         ({"quotas": PEOPLE}, "no column 'min' or 'max'"),
         ({"quotas": [PEOPLE, "Gender,max\nM,1\nW,1\n"]}, "cell A3.*unknown value of 'Gender' 'W'"),

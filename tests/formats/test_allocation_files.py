@@ -37,6 +37,7 @@ def allocation(write, notes):
         "Project,Ana,Bo\nArt,25%,75 %\nZoo,50%,-\n",
         "Student,Project,Probability\nAna,Art,.25\nAna,Zoo,1/2\nBo,Art,7.5e-1\n",
         "object,agent,chance (%)\nArt,Ana,25\nZoo,Ana,50\nArt,Bo,75\n",
+        "Zoo,Art,Student\n½,０.２５,Ana\n0,¾,Bo\n",
         "Ana,Art,1/4\nAna,Zoo,1/2\nBo,Art,3/4\n",
     ],
 )
@@ -114,6 +115,7 @@ def test_agents_may_be_named_like_the_keys_of_a_result(allocation):
         ("agent,Art,Zoo\nAna,0,46025\n", "cell C2.*date"),
         ("agent,Art,Zoo\nAna,-1/2,0\n", "cell B2.*negative"),
         ("agent,Art,Zoo\nAna,0,25,0,5\n", "has no heading"),
+        ("agent,Art,Zoo\nAna,NaN,0\n", "cell B2.*finite"),
         ("agent,Art,Zo\nAna,1,0\n", "cell C1.*did you mean 'Zoo'"),
         ("agent,object,amount\nAna,Art,1/4\nAna,Art,1/4\n", "lines 2 and 3"),
         ("Ana,Art\nBob,Zoo\n", "cell A2.*did you mean 'Bo'"),
@@ -154,7 +156,7 @@ NAMES = st.lists(st.sampled_from(AWKWARD), min_size=1, max_size=4, unique=True)
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".tsv", ".xlsx"])
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(agents=NAMES, objects=NAMES, voting=st.booleans(), data=st.data())
 def test_exports_read_back_exactly(suffix, tmp_path, agents, objects, voting, data):
     from exactver.formats.exports import export

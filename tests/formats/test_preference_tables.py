@@ -67,6 +67,8 @@ SPELLINGS = {
     "quotes and spaces": each(CHOICES, '"{}" , "{}", "{}" ,"{}"'),
     "old mac lines": CHOICES.replace("\n", "\r"),
     "decomposed accents": unicodedata.normalize("NFD", CHOICES),
+    "wide letters and a full stop": CHOICES.replace("Dev,Robotics,Optics", "Dev,Ｒｏｂｏｔｉｃｓ,Optics."),
+    "markdown": "```\n" + each(CHOICES, "| {} | {} | {} | {} |").replace("| Ana", "|---|:--|---|---|\n| Ana") + "```\n",
     "hard spaces": CHOICES.replace("Dev,Robotics", "Dev\xa0,\u200bROBOTICS"),
     "fillers": CHOICES.replace("Café,\n", "Café,-\n").replace("Optics,\n", "Optics,None\n"),
     "gap": CHOICES.replace("Dev,Robotics,Optics,", "Dev,Robotics,,Optics"),
@@ -74,6 +76,15 @@ SPELLINGS = {
     "repeated row": CHOICES + "ana,Robotics,Optics,Café\n",
     "one cell": "Student,Ranking\n" + each(BODY, "{},{} > {} > {}").replace("> \n", "\n"),
     "one cell with semicolons": "Name,Rank the projects\n" + each(BODY, "{},{};{};{};"),
+    "one cell with spaces": "Name,Preferences\n" + each(BODY, "{},{} {} {}"),
+    "top three in one cell": "Name,Your top 3 choices\n" + each(BODY, '{},"{}, {}, {}"'),
+    "remarks in brackets": "Name,Choice 1 [required],Choice 2 [optional],Choice 3 [optional]\n" + BODY,
+    "choices in brackets": "Name,Projects [1st],Projects [2nd],Projects [3rd]\n" + BODY,
+    "a title with a label": "Date,2026-09-01\nProject,Autumn\n" + CHOICES,
+    "two rows of headings": "Student,Wishes,,\n,1st,2nd,3rd\n" + BODY,
+    "a column per agent": "".join(",".join(row) + "\n" for row in zip(*(r.split(",") for r in CHOICES.splitlines()))),
+    "grid question with dashes": "Name,Rank your top 3 - Robotics,Rank your top 3 - Optics,Rank your top 3 - Café\n"
+    + RANKS,
     "long": long("Student,Project,Rank\n", "{i},{o},{rank}"),
     "long reordered": long("rank,project,student\n", "{rank},{o},{i}"),
     "long with choice numbers": long("Name,Choice,Project\n", "{i},{rank},{o}"),
@@ -130,6 +141,8 @@ def test_code_pages(encoding, names, read):
             .replace("3", "1"),
             "score",
         ),
+        ("Robotics,Optics,Café,Student\n" + each(RANKS, "{1},{2},{3},{0}"), "rank"),
+        ("ID,Name,Rank,Robotics,Optics,Café\n" + each(RANKS, "{k},{0},{k},{1},{2},{3}"), "rank"),
         (long("", "{i},{o},{rank}"), "rank"),
         (long("Oppilas,Aihe,Sija\n", "{i},{o},{score}"), "score"),
     ],
@@ -144,6 +157,21 @@ def test_ties(read):
     assert read("Name,Choice 1,Choice 2,Choice 3\na,x ~ y,z\nb,y,x,z\n") == expected
     assert read("Name,Choice 1,Choice 2,Choice 3\na,x / y,z\nb,y,x,z\n") == expected
     assert read("Name,Choice 1\na,R&D / Design\n").objects == ("R&D / Design",)
+
+
+@pytest.mark.parametrize(
+    "names",
+    ["One,Two,Three", "1A,2A,3A", "Social Choice 1,Logic,Art", "Art,Code,Zoo", "Star Maps,Value Theory,Zoo", "x,y,z"]
+    + ["Project 1,Project 2,Project 3", "Lab: optics,Lab: sound,Lab: heat"],
+)
+def test_a_grids_objects_may_sound_like_headings(names, read):
+    first, second, third = names.split(",")
+    expected = Instance({"i": [second, first], "j": [third]}, objects=[first, second, third])
+    assert read(f"Student,{names}\ni,2,1,\nj,,,1\n", cells="rank") == expected
+
+
+def test_single_letters_are_names_and_not_ticks(read):
+    assert read("name,1,2\na,x,y\nb,y,\n") == Instance({"a": "x > y", "b": "y"})
 
 
 def test_ticks_are_one_tier(read):
@@ -190,6 +218,8 @@ def test_an_empty_list_keeps_its_agent(read):
         (";x;y\na;1,250;2\n", {"cells": "score"}, "could be 1250 or a decimal"),
         (",x,X\na,1,2\n", {"cells": "rank"}, "heads two columns"),
         ("Name,Class,Email\na,7b,a@x.org\nb,7c,b@x.org\n", {}, "cannot tell which columns"),
+        (",a,b,c\ni,High,Low,Low\nj,Low,High,High\n", {}, "rate in words"),
+        ("Choice,Ana,Bo\n1,a,#REF!\n2,b,a\n", {}, "cell C2"),
         ("Student,Choice 1\n", {}, "no rows"),
         ("just words\nand more\n", {}, "one column"),
         (CHOICES.encode() + "Zoé,Café\n".encode("cp1252"), {}, "line 6: mixes UTF-8"),

@@ -5,10 +5,11 @@ from fractions import Fraction
 
 from exactver.formats.tables import headers
 from exactver.formats.tables.cells import NOTHING, Numbers, is_date, is_nothing, is_number, mostly_numbers
-from exactver.formats.tables.grids import column_names, name_columns
+from exactver.formats.tables.grids import column_names
 from exactver.formats.tables.groups import Members
-from exactver.formats.tables.identity import key_columns, one_per_row
+from exactver.formats.tables.identity import corner_column, key_columns, one_per_row
 from exactver.formats.tables.names import Names, misspelling
+from exactver.formats.tables.pairs import name_columns
 from exactver.formats.tables.scores import TICKS
 from exactver.formats.tables.table import Row, Table
 from exactver.model.allocation import EVERYONE, Allocation
@@ -75,8 +76,9 @@ def _allocation(sheet: Table, agents: Names, objects: Names) -> tuple[Allocation
 
 def _matrix_way(sheet: Table, agents: Names, objects: Names) -> bool | None:
     """True for agents by objects, False for objects by agents, None if this is no matrix."""
-    first, (key, *rest) = sheet.rows[0], sheet.columns
-    below = replace(sheet, rows=sheet.rows[1:])
+    first, below = sheet.rows[0], replace(sheet, rows=sheet.rows[1:])
+    key = corner_column(replace(below, header=first), first)
+    rest = [k for k in sheet.columns if k != key]
     titles = [first[k] for k in rest if first[k] and not headers.is_only(first[k], headers.TOTAL)] or first.filled[1:]
     cells = [cell for cell in set(below.values(*rest)) if not is_nothing(cell)]
     if cells and not any(is_number(cell) or is_date(cell) or cell.lower() in TICKS for cell in cells):
@@ -96,9 +98,9 @@ def _matrix(table: Table, agents: Names, objects: Names, upright: bool) -> tuple
     table.refuse_overhang()
     down, across = (agents, objects) if upright else (objects, agents)
     aside = headers.TOTAL | headers.NAME | headers.ID | headers.EMAIL | headers.REMARK | down.words | {"row"}
-    columns = [
-        k for k in table.columns[1:] if across.has(table.header[k]) or not headers.is_only(table.header[k], aside)
-    ]
+    corner = corner_column(table, table.header)
+    others = [k for k in table.columns if k != corner]
+    columns = [k for k in others if across.has(table.header[k]) or not headers.is_only(table.header[k], aside)]
     names = column_names(table, across, {k: table.header[k] for k in columns})
     amounts = _Amounts(table)
 

@@ -1,6 +1,7 @@
 """Numbers as spreadsheets write them."""
 
 import re
+import unicodedata
 from fractions import Fraction
 from functools import cached_property
 
@@ -10,15 +11,16 @@ from exactver.model.numbers import non_negative, number, whole
 
 DASHES = frozenset({"-", "--", "---", "–", "—", ".", "n/a", "n.a."})
 # These may also be names, so they count as empty only where a name makes no sense.
-NOTHING = DASHES | {"na", "nan", "null", "none", "nil", "no preference", "no choice", "not ranked", "unranked"}
+NOTHING = DASHES | {"na", "null", "none", "nil", "no preference", "no choice", "not ranked", "unranked"}
 
-_NUMBER = re.compile(r"[+\-−]?(?=[.,]?[0-9])[0-9.,'’\s]++(/\s*[0-9]++|[eE][+-]?[0-9]++)?\s*%?")
+_NUMBER = re.compile(r"[+-]?(?=[.,]?[0-9])[0-9.,'’\s]++(/\s*[0-9]++|[eE][+-]?[0-9]++)?\s*%?")
+_MONTH = (
+    r"(jan|ene|gen|f[eé][bv]|m[aä]r|mrz|a[pvb]r|ma[yig]|ju[nli]|aug|ao[uû]|ago|se[pt]|o[ck]t|nov|d[eéi][cz])\w{0,6}"
+)
 _DATE = re.compile(
-    r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}([ T,].*)?|0[0-9]/[0-9]{1,2}|[0-9]{1,2}/0[1-9]|[0-9]{2}\.[0-9]{2}\."
-    r"|[0-9]{1,2}[-/. ]+MONTH([-/., ]+[0-9]{2,4})?|MONTH[-/. ]+[0-9]{1,4}(, [0-9]{4})?|[0-9]+月[0-9]+日".replace(
-        "MONTH",
-        r"(jan|ene|gen|f[eé][bv]|m[aä]r|mrz|a[pvb]r|ma[yig]|ju[nli]|aug|ao[uû]|ago|se[pt]|o[ck]t|nov|d[eéi][cz])\w{0,6}\.?",
-    ),
+    r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}([ T,].*)?"  # 2026-01-03 and 1/3/26
+    r"|0[1-9]/[0-9]{1,2}|[0-9]{1,2}/0[1-9]|[0-9]{2}\.[0-9]{2}\.|[0-9]+月[0-9]+日"  # with no year
+    rf"|[0-9]{{1,2}}[-/. ]+{_MONTH}\.?([-/., ]+[0-9]{{2,4}})?|{_MONTH}[-/. ]+[0-9]{{1,4}}(, [0-9]{{4}})?",
     re.IGNORECASE,
 )
 _GROUPED = re.compile(
@@ -26,11 +28,18 @@ _GROUPED = re.compile(
 )
 _ONE_MARK = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _DECIMAL = re.compile(r"[+-]?[0-9]*([.,])[0-9]+([eE][+-]?[0-9]+)?\s?%?")
-_MIXED = re.compile(r"([0-9]+) ([0-9]+/[0-9]+)")
+_FORMS = {ord(sign): " " + unicodedata.normalize("NFKC", sign).replace("⁄", "/") for sign in "¼½¾⅓⅔⅕⅖⅗⅘⅙⅚⅐⅛⅜⅝⅞⅑⅒"}
+_FORMS |= dict(zip(map(ord, "０１２３４５６７８９．，／％－−⁄"), "0123456789.,/%--/"))
+_MIXED = re.compile(r"([0-9]+) +([0-9]+/[0-9]+)")
 
 
 def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
+    return _NUMBER.fullmatch(_plain(cell)) is not None
+
+
+def _plain(cell: str) -> str:
+    """Wide digits, and the `½` that a spreadsheet's autocorrection makes of `1/2`, in ASCII."""
+    return cell if cell.isascii() else cell.translate(_FORMS).strip()
 
 
 def is_date(cell: str) -> bool:
@@ -57,7 +66,7 @@ class Numbers:
     def at(self, row: Row, column: int) -> Fraction:
         cell = row[column]
         if cell not in self._known:
-            self._known[cell] = self._read(cell, self._table.place(row, column))
+            self._known[cell] = self._read(_plain(cell), self._table.place(row, column))
         return self._known[cell]
 
     def amount(self, row: Row, column: int) -> Fraction:
@@ -81,7 +90,7 @@ class Numbers:
             raise InputError("is empty, and needs a number", place)
         if not is_number(cell):
             return number(cell, place)
-        word, scale = cell.removesuffix("%").strip().replace("−", "-"), 100 if cell.endswith("%") else 1
+        word, scale = cell.removesuffix("%").strip(), 100 if cell.endswith("%") else 1
         if mixed := _MIXED.fullmatch(word):
             return (number(mixed[1], place) + number(mixed[2], place)) / scale
         if (grouped := _GROUPED.fullmatch(word)) and not self._is_decimal(word, place):
@@ -100,7 +109,9 @@ class Numbers:
         if mark == "." and not self._marks and separator != ";":
             return True
         plain = word.replace(mark, "")
-        raise InputError(f"{brief(word)} could be {plain} or a decimal; write {plain} or {word}0", place)
+        raise InputError(
+            f"{brief(word)} could be {plain} or a decimal; write {plain}, or {word}0 for the decimal", place
+        )
 
     @cached_property
     def _marks(self) -> set[str]:

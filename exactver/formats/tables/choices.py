@@ -16,10 +16,12 @@ from exactver.model.errors import InputError, brief
 # The columns of each place in the ranking, best first.
 Places = list[list[int]]
 
+_FILLERS = NOTHING | {"nan"}
+
 
 def numbered_columns(table: Table, sure: bool) -> Places:
     """Columns such as "Choice 1" and "2nd". Unless `sure`, any numbered series will do: "Project 1", or just "1"."""
-    titles = {k: headers.bracketed(table.header[k]) or table.header[k] for k in table.columns}
+    titles = {k: table.questions[k][1] if k in table.questions else table.header[k] for k in table.columns}
     places = {k: n for k, title in titles.items() if (n := headers.ordinal(title)) is not None}
     places = {k: n for k, n in places.items() if not _is_beside_the_point(titles[k])}
     stems = {k: headers.stem(titles[k]) for k in places}
@@ -63,6 +65,8 @@ def with_reserves(table: Table, places: Places) -> Places:
 
 def read_choices(table: Table, task: Task, places: Places) -> tuple[Rankings, str]:
     columns = [k for place in places for k in place]
+    if len(columns) == 1 and _holds_lists(table, columns[0]):
+        return read_lists(table, task, columns[0])
     keys = key_columns(table, task.rankers, [k for k in table.columns if k not in columns])
     ties = _ties(table, task.items, columns)
 
@@ -77,6 +81,13 @@ def read_choices(table: Table, task: Task, places: Places) -> tuple[Rankings, st
     span = table.title(columns[0]) + (f" to {table.title(columns[-1])}" if columns[1:] else "")
     shape = f"a row per {task.rankers.what} ({table.title(keys[0])}) and a column per choice ({span})."
     return rankings, shape + table.ignoring(keys + columns)
+
+
+def _holds_lists(table: Table, column: int) -> bool:
+    """Under "Your top 3 choices" or no heading, but not under "Choice 1"."""
+    title, mark = table.header[column], list_mark(table.values(column))
+    first = headers.ordinal(title) == 1 and "top" not in headers.tokens(title)
+    return mark == ">" or (mark is not None and not first)
 
 
 def read_lists(table: Table, task: Task, column: int) -> tuple[Rankings, str]:
@@ -94,7 +105,15 @@ def read_lists(table: Table, task: Task, column: int) -> tuple[Rankings, str]:
 
 
 def list_mark(cells: list[str]) -> str | None:
-    return next((mark for mark in ">;|\n," if any(mark in cell for cell in cells)), None)
+    """What stands between the names of a list. A name may hold commas and spaces, but its words keep their places."""
+    distinct = set(cells)
+    for mark in ">;|\n, ":
+        lists = [[part.strip() for part in cell.split(mark)] for cell in distinct]
+        later = {word for words in lists for word in words[1:]}
+        moved = {words[0] for words in lists} & later
+        if later and (mark not in ", " or 3 * len(moved) >= len(later) or (mark == "," and len(lists) < 4)):
+            return mark
+    return None
 
 
 def _rankings(
@@ -131,7 +150,7 @@ def _ties(table: Table, items: Names, columns: list[int]) -> dict[str, list[str]
     """The names in each cell. Only `~` always marks a tie; other marks do if they stand between names."""
     cells = dict.fromkeys(table.values(*columns))
     alone = {fold(cell) for cell in cells}
-    fillers = _fillers(table, items, columns, [cell for cell in cells if cell.lower() in NOTHING])
+    fillers = _fillers(table, items, columns, [cell for cell in cells if cell.lower() in _FILLERS])
     ties: dict[str, list[str]] = {cell: [] for cell in ("", *fillers)}
     guessed = []
     for cell in cells:
@@ -155,7 +174,7 @@ def _fillers(table: Table, items: Names, columns: list[int], suspects: list[str]
     fillers = {cell: None for cell in suspects if not items.has(cell)}
     for row in table.rows if fillers else ():
         cells = [row[k] for k in columns if row[k]]
-        while cells and cells[-1].lower() in NOTHING:
+        while cells and cells[-1].lower() in _FILLERS:
             cells.pop()
         for cell in cells:
             if cell.lower() not in DASHES:

@@ -30,7 +30,9 @@ def find_counts(sheet: Table, names: Names) -> Counts:
         pairs = [[top[k], bottom[k]] for k in sheet.columns]
         sheet = replace(sheet, rows=[Row(bottom.number, bottom.line, pair) for pair in pairs])
     first = sheet.rows[0]
-    headed = not any(is_number(cell) or is_date(cell) or cell.lower() in _UNLIMITED for cell in first.filled)
+    headed = headers.is_label(first.filled[0]) or not any(
+        is_number(cell) or is_date(cell) or cell.lower() in _UNLIMITED for cell in first.filled
+    )
     table = sheet.body(headed, names.has)
     table.refuse_overhang()
     if len(table.columns) < 2 or not table.rows:

@@ -27,6 +27,8 @@ def read_delimited(text: str, notes: Notes) -> Table:
         separator = _separator(text)
     if text.count(separator) > MAX_PAIRS:
         raise InputError(TOO_MANY_CELLS)
+    if separator == "|":
+        text = re.sub(r"^[ |:]*--[ |:-]*$", "", text, count=1, flags=re.MULTILINE)  # the rule in a Markdown table
     return build_table(split_rows(text, separator, first_row=0 if declared else 1), notes, separator)
 
 

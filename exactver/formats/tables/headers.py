@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Mapping
 from functools import lru_cache
 
 Words = frozenset[str]
@@ -60,7 +62,7 @@ _ORDINALS = {
     )
     for word in words.split()
 }
-_SUFFIXES = _words("st nd rd th er re ere e eme o a")
+_SUFFIXES = _words("st nd rd th er re ere e eme")
 _FILLERS = _words("of the your full at per")
 _KNOWN = AGENT | OBJECT | NAME | ID | CHOICE | RANK | SCORE | AMOUNT | SEATS | MAX | MIN | GROUP | TOTAL | REMARK
 
@@ -86,6 +88,14 @@ def mentions(heading: str, words: Words) -> bool:
 def is_only(heading: str, words: Words) -> bool:
     """Whether the heading has some of `words` and nothing else: "Student ID", but not "Student 7"."""
     return mentions(heading, words) and all(word in words or word in _FILLERS for word in tokens(heading))
+
+
+def is_total(heading: str) -> bool:
+    return mentions(heading, TOTAL) and is_only(heading, TOTAL | {"grand", "column", "row"})
+
+
+def is_familiar(heading: str) -> bool:
+    return mentions(heading, _KNOWN)
 
 
 def is_label(heading: str) -> bool:
@@ -115,9 +125,19 @@ def stem(heading: str) -> tuple[str, ...]:
     return tuple(word for word in kept if not word.isdigit() and word not in _ORDINALS)
 
 
-def bracketed(heading: str) -> str | None:
-    """Web forms head the columns of a grid question "The question [The row]"."""
-    return heading[heading.rindex("[") + 1 : -1].strip() if heading.endswith("]") and "[" in heading else None
+def grid_question(titles: Mapping[int, str]) -> dict[int, tuple[str, str]]:
+    """Web forms head a grid's columns "The question [The row]" or "Rank them - The row". Gives both parts."""
+    parts = {}
+    for k, title in titles.items():
+        if title.endswith("]") and "[" in title:
+            question, _, row = title[:-1].partition("[")
+        else:
+            question, _, row = title.partition(" - " if " - " in title else ": ")
+            row = row if mentions(question, CHOICE | SCORE | {"rate"}) else ""
+        if row.strip():
+            parts[k] = question.strip(), row.strip()
+    asked = Counter(question for question, _ in parts.values())
+    return {k: part for k, part in parts.items() if asked[part[0]] > 1}
 
 
 def corner_says(corner: str, rows: Words, columns: Words) -> bool | None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from typing import TypeVar
 
 from exactver.formats.tables import headers
-from exactver.formats.tables.cells import is_date
+from exactver.formats.tables.cells import is_date, mostly_numbers
 from exactver.formats.tables.names import Names, fold
 from exactver.formats.tables.table import Row, Table, some
 from exactver.model.errors import InputError, brief
@@ -28,6 +28,15 @@ def key_columns(table: Table, names: Names, among: Collection[int]) -> list[int]
     if given and family and best[0] in (given[0], family[0]) and not names.fit(table.values(*best)):
         return [given[0], family[0]]
     return best
+
+
+def corner_column(table: Table, titles: Row) -> int:
+    """The column that names a grid's rows: the first, unless that is plainly another."""
+    first = table.columns[0]
+    if titles[first] and not headers.is_label(titles[first]) and mostly_numbers(table.values(first)):
+        named = [k for k in table.columns if headers.is_only(titles[k], headers.AGENT | headers.NAME | headers.ID)]
+        return next((k for k in named if not mostly_numbers(table.values(k))), first)
+    return first
 
 
 def _is_time(table: Table, column: int) -> bool:

@@ -1,6 +1,7 @@
 """Names in tables, where `robotics` is `Robotics` and `1.0` is `1`."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
@@ -19,8 +20,10 @@ _TYPOGRAPHY = str.maketrans("’‘“”–—", "''\"\"--")
 
 def fold(name: str) -> str:
     """What all spellings of one name have in common."""
-    name = " ".join(tidy(name).split())
-    return match[1] if (match := _FLOAT_ID.fullmatch(name)) else name.casefold().translate(_TYPOGRAPHY)
+    name = " ".join(unicodedata.normalize("NFKC", tidy(name)).split())
+    if match := _FLOAT_ID.fullmatch(name):
+        return match[1]
+    return name.casefold().translate(_TYPOGRAPHY).rstrip(".,;") or name
 
 
 class Names:
@@ -74,7 +77,7 @@ class Names:
                 spellings.setdefault(fold(word), Counter())[spelling] += times
         for key, uses in spellings.items():
             usual = self._expected.get(key)
-            self._add(max(uses, key=lambda word: (uses[word], word == usual, not word.islower(), not word.isupper())))
+            self._add(max(uses, key=lambda word: (uses[word], word == usual, *_neatness(word))))
 
     def at(self, table: Table, row: Row, column: int) -> str:
         """The name in a cell."""
@@ -115,6 +118,10 @@ class Names:
         error = unknown(self.what, word, self.known, place)
         hint = " (an object that nobody ranks needs a row in a --supply table)" if self.open else ""
         return InputError(error.cause + hint, place)
+
+
+def _neatness(word: str) -> tuple[bool, ...]:
+    return word[-1] not in ".,;", unicodedata.is_normalized("NFKC", word), not word.islower(), not word.isupper()
 
 
 def refuse_slips(names: Names, before: Iterable[str], listed: Collection[str]) -> None:

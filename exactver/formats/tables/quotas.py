@@ -127,6 +127,9 @@ class QuotaReader:
 
     def _limit(self, row: Row) -> _Limit:
         limit = _Limit(row, "" if self._label is None else row[self._label])
+        if headers.is_total(limit.name) and not any(row[k] for k in (*self._lists, *self._picks)):
+            cause = f"{brief(limit.name)} could be a sum or a limit; delete the row, or write 'all' as its members"
+            raise InputError(cause, self.table.lines(row))
         for k, names in self._lists.items():
             if (
                 not names.has(row[k])

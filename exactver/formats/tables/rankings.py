@@ -3,10 +3,10 @@
 from collections import Counter
 from dataclasses import replace
 
-from exactver.formats.tables import choices, grids, headers
+from exactver.formats.tables import choices, grids, headers, pairs
 from exactver.formats.tables.cells import is_nothing, is_number, mostly_numbers
 from exactver.formats.tables.names import fold, misspelling
-from exactver.formats.tables.scores import Rankings, Task, is_mark
+from exactver.formats.tables.scores import Rankings, Task, is_mark, is_place
 from exactver.formats.tables.table import Table, some
 from exactver.model.display import counted
 from exactver.model.errors import InputError, brief
@@ -23,12 +23,14 @@ def read_rankings(sheet: Table, task: Task) -> Rankings:
     """Who ranks -> tiers, best first. The names of `task` learn any new ones."""
     if len(sheet.columns) < 2:
         raise InputError(f"has only one column, with commas, semicolons and tabs all tried as separators; {_SHAPES}")
+    sheet = _upright(sheet, task)
     headed = _has_header(sheet, task)
     table = sheet.body(headed, lambda word: task.rankers.has(word) or task.items.has(word))
     if not table.rows:
         raise InputError("has headings but no rows below them")
     rankings, shape = _headed(table, task) if headed else _bare(table, task)
     sizes = f"{counted(len(rankings), task.rankers.what)} and {counted(len(task.items.known), task.items.what)}"
+    sizes = f"priorities of {counted(len(rankings), 'object')}" if task.is_priority else sizes
     empty = sum(not ranking for ranking in rankings.values())
     table.notes.say(f"{sizes}; {shape}" + (f" Empty lists: {empty:,}." if empty else ""))
     task.rankers.report(table.notes)
@@ -36,6 +38,21 @@ def read_rankings(sheet: Table, task: Task) -> Rankings:
     if task.items.open:
         _warn_of_slips(table, rankings)
     return rankings
+
+
+def _upright(sheet: Table, task: Task) -> Table:
+    """The table with a row for each ranking, if it has each in a column below its owner's name."""
+    first, (key, *rest) = sheet.rows[0], sheet.columns
+    below = replace(sheet, rows=sheet.rows[1:])
+    places, cells, titles = below.values(key), below.values(*rest), [first[k] for k in rest]
+    if not cells or any(headers.is_label(title) or headers.mentions(title, headers.CHOICE) for title in titles):
+        return sheet
+    counting = [headers.ordinal(cell) for cell in places[:100]] == list(range(1, len(places[:100]) + 1))
+    labelled = all(map(is_place, places)) or (
+        headers.is_only(first[key], headers.CHOICE | headers.RANK) and not mostly_numbers(cells)
+    )
+    listed = task.rankers.fit(first.filled) == 1 and task.items.fit(places + cells) > 0.5 and not mostly_numbers(cells)
+    return sheet.turned() if (counting and labelled) or listed else sheet
 
 
 def _has_header(sheet: Table, task: Task) -> bool:
@@ -67,17 +84,26 @@ def _headed(table: Table, task: Task) -> tuple[Rankings, str]:
     if listing == [last] and not places and table.columns[-1] > last:  # "Name, Choices" above rows of any length
         return choices.read_choices(table, task, [[k] for k in table.columns if k >= last])
     table.refuse_overhang()
-    if places:
+    if places and not _is_grid_after_all(table, task, [k for place in places for k in place]):
         return choices.read_choices(table, task, choices.with_reserves(table, places))
-    if task.cells != "choice" or task.cells_is_shared:
-        if task.is_priority and (column := grids.common_column(table, task)) is not None:
-            return grids.read_common(table, task, column)
+    if task.own_cells != "choice":
+        if task.is_priority and (column := pairs.common_column(table, task)) is not None:
+            return pairs.read_common(table, task, column)
         series = choices.numbered_columns(table, sure=False)
-        if len(series) < 2 and (long := grids.long_columns(table, task)):
-            return grids.read_long(table, task, *long)
+        if len(series) < 2 and (long := pairs.long_columns(table, task)):
+            return pairs.read_long(table, task, *long)
         if (grid := grids.grid_columns(table, task)) and not _holds_names(table, task, grid, series):
             return grids.read_grid(table, task, grid)
     return _unnumbered(table, task, listing)
+
+
+def _is_grid_after_all(table: Table, task: Task, columns: list[int]) -> bool:
+    """An object may be called "Two" or "Social Choice 1"."""
+    if task.own_cells not in ("rank", "score") or not mostly_numbers(table.values(*columns)):
+        return False
+    plain = all(headers.is_only(" ".join(headers.stem(table.header[k])), headers.CHOICE) for k in columns)
+    bare = not any(headers.mentions(table.header[k], headers.CHOICE) for k in columns)
+    return bare or (not plain and len(grids.grid_columns(table, task)) > len(columns))
 
 
 def _holds_names(table: Table, task: Task, grid: list[int], series: choices.Places) -> bool:
@@ -102,23 +128,30 @@ def _holds_names(table: Table, task: Task, grid: list[int], series: choices.Plac
 def _unnumbered(table: Table, task: Task, listing: list[int]) -> tuple[Rankings, str]:
     """Names under headings that do not say "Choice 1"."""
     if places := choices.numbered_columns(table, sure=False):
+        _refuse_ratings(table, [k for place in places for k in place])
         return choices.read_choices(table, task, choices.with_reserves(table, places))
-    listing = [
-        k for k in listing if table.values(k) and not headers.is_only(table.header[k], headers.RANK - {"ranking"})
-    ] or [k for k in table.columns[1:] if any(">" in cell for cell in table.values(k))]
-    listing = listing or (table.columns[1:] if len(table.columns) == 2 else [])
-    if len(listing) == 1:
-        if (
-            len(table.columns) == 2
-            and _repeats(table, table.columns[0])
-            and not choices.list_mark(table.values(*listing))
-        ):
-            raise InputError("a name has several rows, and nothing says which is best; add a column 'rank'")
-        return choices.read_lists(table, task, listing[0])
-    columns = listing or [k for k in table.columns[1:] if _may_be_choice(table.header[k], task)]
+    if not any(map(headers.is_familiar, table.header.cells)):
+        table.notes.warn(
+            f"{table.lines(table.header)} was taken as the headings; if it is a ranking, add some above it."
+        )
+    key, *rest = table.columns
+    listing = [k for k in listing if table.values(k) and headers.tokens(table.header[k]) != ("rank",)]
+    listing = listing or [k for k in rest if len(rest) == 1 or any(">" in cell for cell in table.values(k))]
+    if len(listing) == 1 and len(rest) == 1 and table.repeats(key) and not choices.list_mark(table.values(*rest)):
+        raise InputError("a name has several rows, and nothing says which is best; add a column 'rank'")
+    columns = listing or [k for k in rest if _may_be_choice(table.header[k], task)]
     if not columns or not (listing or task.cells == "choice" or _share_names(table, columns)):
         raise InputError(f"cannot tell which columns hold the rankings; {_SHAPES}", table.lines(table.header))
+    _refuse_ratings(table, columns)
     return choices.read_choices(table, task, [[k] for k in columns])
+
+
+def _refuse_ratings(table: Table, columns: list[int]) -> None:
+    """A grid of "High" and "Low" would pass for choices among two objects."""
+    words = dict.fromkeys(cell for cell in table.values(*columns) if not is_nothing(cell))
+    rows = ([row[k] for k in columns if row[k] in words] for row in table.rows)
+    if len(words) <= max(len(columns), 5) and 2 * sum(len(set(row)) < len(row) for row in rows) >= len(table.rows):
+        raise InputError(f"seems to rate in words ({some(map(brief, words))}); replace them by ranks or scores")
 
 
 def _may_be_choice(title: str, task: Task) -> bool:
@@ -130,9 +163,9 @@ def _bare(table: Table, task: Task) -> tuple[Rankings, str]:
     """A table with no headings."""
     key, *rest = table.columns
     if len(rest) == 2 and mostly_numbers(table.values(rest[1])) and task.cells != "choice":
-        pair = grids.name_columns(table, task.rankers, task.items, [key, rest[0]])
-        if pair and (_repeats(table, key) or not mostly_numbers(table.values(rest[0]))):
-            return grids.read_long(table, task, *pair, rest[1])
+        pair = pairs.name_columns(table, task.rankers, task.items, [key, rest[0]])
+        if pair and (table.repeats(key) or not mostly_numbers(table.values(rest[0]))):
+            return pairs.read_long(table, task, *pair, rest[1])
     cells = table.values(*rest)
     if mostly_numbers(cells) and task.cells != "choice" and task.items.fit(cells) < 1:
         raise InputError(
@@ -140,16 +173,9 @@ def _bare(table: Table, task: Task) -> tuple[Rankings, str]:
             f"if the numbers are the {task.items.what}s chosen, say {task.flag} choice",
             table.lines(table.rows[0]),
         )
-    if len(rest) == 1 and choices.list_mark(cells):
-        return choices.read_lists(table, task, rest[0])
     if not _share_names(table, rest) and task.cells != "choice" and task.items.fit(cells) < 1:
         raise InputError(f"cannot tell which columns hold the rankings; {_SHAPES}", table.lines(table.rows[0]))
     return choices.read_choices(table, task, [[k] for k in rest])
-
-
-def _repeats(table: Table, column: int) -> bool:
-    cells = table.values(column)
-    return len(set(cells)) < len(cells)
 
 
 def _share_names(table: Table, columns: list[int]) -> bool:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby, pairwise
 
+from flint import fmpq
+
 from exactver.formats.files import Notes
 from exactver.formats.tables import headers
 from exactver.formats.tables.cells import Numbers, is_date, is_nothing, is_number
@@ -12,6 +14,7 @@ from exactver.formats.tables.names import Names
 from exactver.formats.tables.table import Row, Table
 from exactver.model.display import counted
 from exactver.model.errors import InputError, brief
+from exactver.model.numbers import to_fmpq
 
 Rankings = dict[str, list[list[str]]]
 # Who ranks -> what she ranks -> the text of the cell.
@@ -20,7 +23,7 @@ Marks = dict[str, dict[str, str]]
 TICKS = frozenset({"x", "✓", "✔", "yes", "y", "true"})
 _CROSSES = frozenset({"no", "n", "false"})
 # Floats carry 15 or 16 digits, and arithmetic spoils the last few. This decides a warning and nothing else.
-_NOISE = Fraction(1, 10**12)
+_NOISE = fmpq(1, 10**12)
 
 
 @dataclass(frozen=True)
@@ -38,15 +41,19 @@ class Task:
         return self.items.what == "agent"
 
     @property
+    def own_cells(self) -> str | None:
+        return None if self.cells_is_shared else self.cells
+
+    @property
     def flag(self) -> str:
         return "--priority-cells" if self.is_priority else "--cells"
 
 
 def is_place(cell: str) -> bool:
     """Whether the cell is such as "2nd" or "First choice"."""
-    words = headers.stem(cell)
-    in_words = not is_number(cell) and not is_date(cell) and headers.ordinal(cell) is not None
-    return in_words and all(word in headers.CHOICE or word == "place" for word in words)
+    if is_number(cell) or is_date(cell) or headers.ordinal(cell) is None:
+        return False
+    return all(word in headers.CHOICE or word == "place" for word in headers.stem(cell))
 
 
 def is_mark(cell: str) -> bool:
@@ -82,28 +89,28 @@ class Scale:
     def value(self, cell: str) -> Fraction:
         return self._values[cell]
 
-    def rankings(self, marks: Marks, heading: str) -> tuple[Rankings, str]:
+    def rankings(self, marks: Marks, heading: str, grid: bool = False) -> tuple[Rankings, str]:
         """The rankings, and in words how the numbers were taken. `heading` may say what they are."""
         rest = "last" if self._task.is_priority else "not ranked"
         if self._kind(heading) == "rank":
-            zero_is_best = self._zero_is_best(marks)
-            keys = {cell: value for cell, value in self._values.items() if value or zero_is_best}
+            zero_is_best = self._zero_is_best(marks, grid)
+            levels, _ = _levels({cell: value for cell, value in self._values.items() if value or zero_is_best})
             meaning = f"ranks ({0 if zero_is_best else 1} is best; empty is {rest})"
         else:
-            keys = {cell: -value for cell, value in self._scores().items()}
+            levels, keys = _levels({cell: -value for cell, value in self._scores().items()})
             meaning = f"scores (higher is better; 0 or empty is {rest})"
-            _warn_of_noise(marks, keys, self._table.notes)
-        return _ordered(marks, keys), meaning
+            _warn_of_noise(marks, levels, keys, self._table.notes)
+        return {ranker: _tiers(row, levels) for ranker, row in marks.items()}, meaning
 
     def _kind(self, heading: str) -> str:
-        task, values = self._task, set(self._values.values())
+        task, values = self._task, self._values.values()
         said = {
             kind
             for kind, words in (("rank", headers.RANK), ("score", headers.SCORE))
             if headers.mentions(heading, words)
         }
         said = {"rank"} if "place" in self._first else said
-        own = None if task.cells_is_shared or task.cells == "choice" else task.cells
+        own = None if task.own_cells == "choice" else task.own_cells
         if len(said) == 1:
             (kind,) = said
             if own and own != kind:
@@ -115,7 +122,7 @@ class Scale:
         no_ranks = any(0 < value < 1 for value in values) or any(cell.endswith("%") for cell in self._values)
         if task.cells in ("rank", "score") and (own or task.cells == "score" or not no_ranks):
             return task.cells
-        if values <= {1} or (no_ranks and task.cells is None and min(values) >= 0):
+        if all(value == 1 for value in values) or (no_ranks and task.cells is None and min(values) >= 0):
             return "score"
         flag = "--cells" if task.cells is None else task.flag
         raise InputError(
@@ -123,7 +130,8 @@ class Scale:
             f"say which with {flag} rank or {flag} score"
         )
 
-    def _zero_is_best(self, marks: Marks) -> bool:
+    def _zero_is_best(self, marks: Marks, grid: bool) -> bool:
+        """Ranks may count from 0, or 0 may stand for "not ranked" in a table that has a cell for every pair."""
         if negative := next((cell for cell, value in self._values.items() if value < 0), None):
             raise InputError(f"a rank must not be negative, found {brief(negative)}", self._where(negative))
         zeros = [cell for cell, value in self._values.items() if not value]
@@ -131,7 +139,7 @@ class Scale:
             return False
         counts = [sum(cell in zeros for cell in row.values()) for row in marks.values() if row]
         has_gaps = any(0 < len(row) < len(self._task.items.known) for row in marks.values())
-        if min(counts) > 0 and has_gaps:
+        if min(counts) > 0 and (has_gaps or (not grid and max(counts) == 1)):
             return True
         if min(counts) == 0 and has_gaps or min(counts) > 0 and 2 * counts.count(1) >= len(counts):
             cause = "a rank of 0 could mean best or not ranked; count from 1, and leave empty what is not ranked"
@@ -152,36 +160,35 @@ class Scale:
         return next(self._table.place(row, row.cells.index(cell)) for row in self._table.rows if cell in row.cells)
 
 
-def _ordered(marks: Marks, keys: Mapping[str, Fraction]) -> Rankings:
-    """Lowest key first. Fractions compare slowly, so each is first replaced by its position."""
-    position = {key: k for k, key in enumerate(sorted(set(keys.values())))}
-    levels = {cell: position[key] for cell, key in keys.items()}
-    rankings = {}
-    for ranker, row in marks.items():
-        level = {item: levels[cell] for item, cell in row.items() if cell in levels}
-        rankings[ranker] = [list(tier) for _, tier in groupby(sorted(level, key=level.__getitem__), level.get)]
-    return rankings
+def _levels(keys: Mapping[str, Fraction]) -> tuple[dict[str, int], list[fmpq]]:
+    """Each cell's position among the distinct keys, and those keys. Fractions are too slow to compare in bulk."""
+    quick = {cell: to_fmpq(key) for cell, key in keys.items()}
+    levels: dict[str, int] = {}
+    distinct: list[fmpq] = []
+    for key, cells in groupby(sorted(quick, key=quick.__getitem__), quick.__getitem__):
+        levels |= dict.fromkeys(cells, len(distinct))
+        distinct.append(key)
+    return levels, distinct
 
 
-def _warn_of_noise(marks: Marks, keys: Mapping[str, Fraction], notes: Notes) -> None:
-    def close(first: str, second: str) -> bool:
-        gap = keys[second] - keys[first]
-        return (
-            0 < gap < _NOISE * max(keys[first], -keys[first]) and keys[first].denominator * keys[second].denominator > 1
-        )
+def _tiers(row: Mapping[str, str], levels: Mapping[str, int]) -> list[list[str]]:
+    level = {item: levels[cell] for item, cell in row.items() if cell in levels}
+    return [list(tier) for _, tier in groupby(sorted(level, key=level.__getitem__), level.get)]
 
-    suspects = {cell for pair in pairwise(sorted(keys, key=keys.__getitem__)) if close(*pair) for cell in pair}
-    near = {keys[cell] for cell in suspects}
-    suspects = {cell for cell, key in keys.items() if key in near}  # 0.5 may be written 0.50 too
-    splits = [
-        (ranker, *pair)
-        for ranker, row in marks.items()
-        for pair in pairwise(sorted(sorted(suspects.intersection(row.values())), key=keys.__getitem__))
-        if close(*pair)
-    ]
+
+def _warn_of_noise(marks: Marks, levels: Mapping[str, int], keys: list[fmpq], notes: Notes) -> None:
+    def close(low: int, high: int) -> bool:
+        first, second = keys[low], keys[high]
+        return bool(second - first < _NOISE * abs(first) and first.q * second.q > 1)
+
+    suspects = {level for pair in pairwise(range(len(keys))) if close(*pair) for level in pair}
+    splits = []
+    for ranker, row in marks.items() if suspects else ():
+        cells = {levels[cell]: cell for cell in row.values() if levels.get(cell) in suspects}
+        splits += [(ranker, cells[low], cells[high]) for low, high in pairwise(sorted(cells)) if close(low, high)]
     if splits:
         ranker, first, second = splits[0]
         notes.warn(
-            f"{counted(len(splits), 'pair')} of scores differ only by float noise, such as {second[:30]} and "
+            f"float noise alone parts {counted(len(splits), 'pair')} of scores, such as {second[:30]} and "
             f"{first[:30]} for {brief(ranker)}. They count as different; --round-scores 9 makes them ties."
         )

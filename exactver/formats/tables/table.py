@@ -48,6 +48,8 @@ class Table:
     notes: Notes
     separator: str | None
     header: Row = field(default_factory=lambda: Row(0, 0, []))
+    # In a turned table, the rows of the file: one for each column.
+    original: Sequence[Row] = ()
 
     @cached_property
     def columns(self) -> list[int]:
@@ -58,24 +60,42 @@ class Table:
                 used.update(k for k, cell in enumerate(row.cells) if cell)
         return sorted(used)
 
+    @cached_property
+    def questions(self) -> dict[int, tuple[str, str]]:
+        return headers.grid_question(dict(enumerate(self.header.cells)))
+
+    def turned(self) -> "Table":
+        """Rows for columns. Messages still name the file's own cells."""
+        rows = [Row(k + 1, k + 1, [row[k] for row in self.rows]) for k in self.columns]
+        return replace(self, rows=rows, original=self.rows)
+
     def values(self, *columns: int) -> list[str]:
         """The cells of these columns that are not empty, row by row."""
         return [cell for row in self.rows for k in columns if k < len(row.cells) and (cell := row.cells[k])]
+
+    def repeats(self, column: int) -> bool:
+        cells = self.values(column)
+        return len(set(cells)) < len(cells)
 
     def headed(self, words: headers.Words) -> list[int]:
         """The columns whose heading has one of `words`."""
         return [k for k in self.columns if headers.mentions(self.header[k], words)]
 
     def title(self, column: int) -> str:
-        return brief(self.header[column]) if self.header[column] else f"column {_letters(column)}"
+        if self.header[column]:
+            return brief(self.header[column])
+        return f"row {self.original[column].number}" if self.original else f"column {_letters(column)}"
 
     def place(self, row: Row, column: int) -> str:
+        if self.original:
+            row, column = self.original[column], row.number - 1
         cell = f"cell {_letters(column)}{row.number}"
         return cell if self.separator is None else f"line {row.line} ({cell})"
 
     def lines(self, *rows: Row) -> str:
-        word = "row" if self.separator is None else "line"
-        return f"{word}{'s' * (len(rows) > 1)} {' and '.join(str(row.line) for row in rows)}"
+        word = "column" if self.original else "row" if self.separator is None else "line"
+        labels = (_letters(row.number - 1) if self.original else str(row.line) for row in rows)
+        return f"{word}{'s' * (len(rows) > 1)} {' and '.join(labels)}"
 
     def body(self, headed: bool, is_name: Callable[[str], bool] = lambda _: False) -> "Table":
         """The table with its first row as the header if `headed`, and without totals and footnotes."""
@@ -117,21 +137,28 @@ def build_table(rows: Iterable[Row], notes: Notes, separator: str | None) -> Tab
     start = _first_row(kept, width)
     table = Table(kept[start:], notes, separator)
     if any(len(row.filled) > 1 for row in kept[:start]):
-        notes.say(f"the table starts at {table.lines(kept[start])}; what is above it was taken as a title.")
+        notes.warn(f"the table starts at {table.lines(kept[start])}; what is above it was taken as a title.")
     return table
 
 
 def _first_row(rows: Sequence[Row], width: int) -> int:
+    """Below the plain titles. Rows of several cells, such as "Date, 1 May", are titles only above clear headings."""
     most = max(len(row.cells) - row.cells.count("") for row in rows)
     start = next((k for k, row in enumerate(rows) if not _is_title(row, most)), 0)
-    for k, row in enumerate(rows[start : start + _TITLE_ROWS], start):
-        blank_corner = len(row.filled) == most - 1 and not any(row.cells[: width - most + 1])
-        if len(row.filled) >= most - 1 and (blank_corner or any(map(headers.is_label, row.filled))):
-            apart = k > start and row.number > rows[k - 1].number + 1
-            narrower = all(len(above.filled) < len(row.filled) for above in rows[start:k])
-            labels = not blank_corner and all(map(headers.is_label, row.filled))
-            return k if narrower or labels or (apart and not blank_corner) else start
-    return start
+
+    def merit(k: int) -> tuple[bool, int, int]:
+        size, labels = len(rows[k].filled), sum(map(headers.is_label, rows[k].filled[:100]))
+        corner = size == most - 1 and not any(rows[k].cells[: width - size])  # as above a grid
+        return size >= most - 1 and (corner or labels > 0), size + corner, labels
+
+    best = max(range(start, min(len(rows), start + _TITLE_ROWS)), key=merit)
+    is_header, size, labels = merit(best)
+    above = rows[start:best]
+    if not is_header or not above:
+        return start
+    narrower = all(merit(k)[1] < len(rows[best].filled) for k in range(start, best))
+    apart = rows[best].number > above[-1].number + 1 and len(above) < 5 and labels > 0
+    return best if narrower or apart or labels == size else start
 
 
 def _is_title(row: Row, most: int) -> bool:
@@ -143,7 +170,7 @@ def _is_title(row: Row, most: int) -> bool:
 
 def _is_footer(row: Row, above: Row) -> bool:
     first, *rest = row.filled
-    if headers.is_only(first, headers.TOTAL | {"grand", "column"}) and headers.mentions(first, headers.TOTAL):
+    if headers.is_total(first):
         return all(re.fullmatch(r"[0-9.,/% ]+", cell) for cell in rest)
     apart = row.number > above.number + 1
     return not rest and (is_footnote(first) or (apart and (":" in first or first.count(" ") > 4)))

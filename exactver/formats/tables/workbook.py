@@ -15,11 +15,13 @@ from openpyxl.utils.escape import unescape
 
 from exactver.formats.files import Notes
 from exactver.formats.tables import headers
-from exactver.formats.tables.table import TOO_MANY_CELLS, Row, Table, build_table, some
+from exactver.formats.tables.table import Row, Table, build_table, some
 from exactver.model.errors import InputError, brief, unknown
-from exactver.model.limits import MAX_FILE_BYTES, MAX_PAIRS
+from exactver.model.limits import MAX_FILE_BYTES
 
 MAX_ROWS = 1_048_576
+# Counted to the last cell of each row, since the empty ones before it cost time too.
+MAX_CELLS = 5_000_000
 # Real sheets unpack to about 10 times their size, and the most regular ones to about 30 times.
 MAX_EXPANSION = 200
 _SMALL = 10_000_000
@@ -91,8 +93,8 @@ def _cells(page: Any) -> Iterator[tuple[int, Any]]:
         seen += len(cells)
         if number > MAX_ROWS:
             raise InputError(f"has more than the limit of {MAX_ROWS:,} rows")
-        if seen > MAX_PAIRS // 5:  # cells far to the right cost time, however few they are
-            raise InputError(TOO_MANY_CELLS.replace(f"{MAX_PAIRS:,}", f"{MAX_PAIRS // 5:,}"))
+        if seen > MAX_CELLS:
+            raise InputError(f"has more than the limit of {MAX_CELLS:,} cells for a sheet; save it as CSV")
         yield number, cells
 
 
