@@ -132,7 +132,7 @@ def _hint(subject: Subject, verdicts: Mapping[str, Verdict], patience: float) ->
             again = catalogue.decide(Subject(instance, rows, subject.endowment), failed if rows != written else [], str)
             if cured := [verdict.name for verdict in again if verdict.verdict == "holds"]:
                 return (
-                    f"The entries look rounded, and miss by a hair: simple fractions within {decimal(tolerance)} of them "
-                    f"pass {listed(cured)}. To check those fractions, add --snap {decimal(tolerance)}"
+                    f"The entries look rounded, and miss by a hair. With simple fractions within {decimal(tolerance)} "
+                    f"of them these hold: {listed(cured)}. To check those fractions, add --snap {decimal(tolerance)}"
                 )
     return ""

@@ -1,6 +1,8 @@
 """The efficiencies and ordinal egalitarianism: the quickest method that decides each, and its verdict."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from itertools import accumulate
 
 from exactver.checks import flows, locks, rivals
@@ -21,9 +23,9 @@ OVER_THE_MARKET = ("unconstrained-sd-efficient", TWO_SIDED)
 
 HOLDS = {
     "sd-efficient": "no feasible allocation is better for someone and worse for nobody",
-    LD: "no feasible allocation is better for someone and worse for nobody, even if each cares for her best tiers first",
+    LD: "no feasible allocation is better for someone and worse for nobody, even if best tiers count before all else",
     EGALITARIAN: "no feasible allocation does more for those who get least of their best tiers",
-    "unconstrained-sd-efficient": "even without the constraints, no allocation is better for someone and worse for nobody",
+    "unconstrained-sd-efficient": "no allocation at all, feasible or not, is better for someone and worse for nobody",
     TWO_SIDED: "no allocation is better for an agent or an object, and worse for none",
 }
 
@@ -119,16 +121,16 @@ def _reason(subject: Subject, name: str, rival: Allocation) -> str:
     gainers = [eater for eater, totals in before.items() if totals != after[eater]]
     how = moves(instance, changes(subject.allocation, rival))
     if name == EGALITARIAN:
-        entries = (
-            (old, new, eater, k)
-            for eater in gainers
-            for k, (old, new) in enumerate(zip(accumulate(before[eater]), accumulate(after[eater])))
-        )
-        old, new, eater, k = min(entry for entry in entries if entry[1] > entry[0])
+        old, k, new, eater = min(rise for eater in gainers for rise in _rises(eater, before[eater], after[eater]))
         best = f"her best {k + 1} tiers" if k else "her best tier"
-        return f"it would be more egalitarian to give {eater} {shown(new)} of {best} in place of {shown(old)}, as it would if {how}"
+        return f"{eater} gets {shown(old)} of {best} and could get {shown(new)}, which is more egalitarian, if {how}"
     if not gainers:
         return f"no agent would lose, and agents of higher priority would hold more of some object, if {how}"
-    if name == LD:
-        return f"{listed(gainers)} would get more of a better tier, and nobody less of the first tier that changes, if {how}"
+    if name == LD and any(any(_rises(eater, after[eater], before[eater])) for eater in gainers):
+        return f"{listed(gainers)} would gain in the best tier that changes, and nobody lose there, if {how}"
     return improvement(instance, subject.allocation, rival, gainers)
+
+
+def _rises(eater: str, old: list[Fraction], new: list[Fraction]) -> Iterator[tuple[Fraction, int, Fraction, str]]:
+    """Where her total over her best tiers goes up."""
+    return ((was, k, now, eater) for k, (was, now) in enumerate(zip(accumulate(old), accumulate(new))) if now > was)

@@ -25,8 +25,8 @@ def equal_treatment(subject: Subject, name: str) -> Verdict:
         for other in (agent for agent in others if rows[agent] != rows[first]):
             for tier, hers, his in zip(ranking, tier_totals(ranking, rows[first]), tier_totals(ranking, rows[other])):
                 if hers != his:
-                    reason = f"{first} and {other} rank alike, but get {shown(hers)} and {shown(his)} of {listed(tier, last='or')}"
-                    return Verdict(name, "fails", reason, dict(_DIRECT))
+                    amounts = f"{shown(hers)} and {shown(his)} of {listed(tier, last='or')}"
+                    return Verdict(name, "fails", f"{first} and {other} rank alike, but get {amounts}", dict(_DIRECT))
     return Verdict(name, "holds", "agents who rank alike get the same of each tier", dict(_DIRECT))
 
 
@@ -49,8 +49,8 @@ def envy_free(subject: Subject, name: str) -> Verdict:
             ranking = subject.instance.preferences[agent]
             hers, his = (_prefixes(ranking, subject.allocation[who])[ahead[0]] for who in (agent, other))
             also = ", and is nowhere behind her" if weak else ""
-            reason = f"{agent} envies {other}, who gets {shown(his)} of {_best(ranking, ahead[0])} against her {shown(hers)}{also}"
-            return Verdict(name, "fails", reason, dict(_DIRECT))
+            amounts = f"{shown(his)} of {_best(ranking, ahead[0])} against her {shown(hers)}"
+            return Verdict(name, "fails", f"{agent} envies {other}, who gets {amounts}{also}", dict(_DIRECT))
     among = "" if name.endswith("all-pairs") else " with the same priorities and capacity"
     outcome = "finds another's row clearly better than her own" if weak else "gets less of her best tiers than another"
     return Verdict(name, "holds", f"no agent {outcome}{among}", dict(_DIRECT))

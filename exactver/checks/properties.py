@@ -11,7 +11,7 @@ from exactver.model.constraints import Endowment
 from exactver.model.errors import InputError
 from exactver.model.instance import Instance, is_collective
 from exactver.model.results import Verdict
-from exactver.model.schema import refuse_undefined_stability
+from exactver.model.schema import is_many_to_many, refuse_undefined_stability
 
 _CHECKS: dict[str, Callable[[Subject, str], Verdict]] = {
     "feasible": stability.feasible,
@@ -70,7 +70,8 @@ def promised(instance: Instance, has_endowment: bool) -> list[str]:
     names = {"feasible", "sd-efficient", LD, "individually-rational", f"{instance.stability}-stable"}
     if convex and instance.stability != "ex-ante" and not instance.rates:
         names.add(EGALITARIAN)
-    if convex:
+    # In a many-to-many market the mean of two ex-ante stable rows need not be stable.
+    if convex and not (instance.stability == "ex-ante" and is_many_to_many(instance.capacity, instance.supply)):
         names.add("limited-equal-treatment")
     return [name for name in applicable(instance, has_endowment) if name in names]
 

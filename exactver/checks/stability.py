@@ -58,7 +58,7 @@ def _not_member(subject: Subject, name: str, reason: str, proof: Refutation) -> 
 def _blocking(subject: Subject, notion: str) -> str | None:
     """The worst violation of a notion that is defined pair by pair, in words."""
     stability = Stability(subject.space)
-    claims = list(stability.claims(subject.point))
+    claims = list(stability.claims(subject.point, notion))
     rivals = stability.rivals(subject.point)
     if notion == "ex-ante":
         excesses = [claim.lower if claim.own != ONE else ZERO for claim in claims]

@@ -71,7 +71,7 @@ def why_infeasible(subject: Subject, proof: Refutation) -> str:
     if proof.cut:
         stable, bundled = instance.stability == "ex-post", instance.problem == "bundles"
         what = "stable matchings" if stable else "assignments of bundles" if bundled else "deterministic allocations"
-        return f"it is no lottery over {what} that meet every requirement; the evidence holds an inequality that shows this"
+        return f"it is no lottery over {what} that meet every requirement; an inequality in the evidence shows this"
     key = min(key for key in keys_in(proof) if key[0] == "constraint")
     constraint = instance.constraints[int(key[1].split(".")[0])]
     name = _constraint_name(instance, key)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 
 from exactver.feasible.evidence import Evidence, membership_document
 from exactver.feasible.regions import feasible_set, is_plain
@@ -12,34 +13,35 @@ from exactver.lp.region import Conditions, Region
 from exactver.lp.search import Found, Leaf, Refutation, Search
 from exactver.lp.vectors import MINUS_ONE, ONE, ZERO, Vector, dot
 from exactver.model.allocation import EVERYONE, Matrix
+from exactver.model.display import shown
 from exactver.model.instance import Instance, is_collective
 from exactver.model.lottery import Ticket
-from exactver.model.numbers import text, to_fraction
+from exactver.model.numbers import to_fraction
+from exactver.model.scaling import Amount, scaled
 
 
 def market_breach(instance: Instance, allocation: Matrix) -> str | None:
     """How the allocation leaves the market, in words; None if it does not."""
     if is_collective(instance):
         return _outcome_breach(instance, allocation[EVERYONE])
-    given = dict.fromkeys(instance.supply, Fraction(0))
-    for agent, row in allocation.items():
-        unseen = set(row)
-        for tier in instance.preferences[agent]:
-            if not unseen:
-                break
-            unseen.difference_update(tier)
+    unit, rows = scaled(allocation)
+    given: dict[str, Amount] = dict.fromkeys(instance.supply, 0)
+    for agent, row in rows.items():
+        unseen = set(row).difference(chain.from_iterable(instance.preferences[agent]))
         for name, amount in row.items():
             if name in unseen:
-                return f"{agent} gets {text(amount)} of {name}, but does not accept it"
-            if amount > 1:
-                return f"{agent} gets {text(amount)} of {name}, and no entry may exceed 1"
+                return f"{agent} gets {shown(allocation[agent][name])} of {name}, but does not accept it"
+            if amount > unit:
+                return f"{agent} gets {shown(allocation[agent][name])} of {name}, and no entry may exceed 1"
             for good in instance.bundles.get(name, (name,)):
                 given[good] += amount
-        if (held := sum(row.values(), Fraction(0))) > instance.capacity[agent]:
-            return _misses(f"{agent} gets {text(held)} in all", held, "a capacity", instance.capacity[agent])
+        if sum(row.values()) > instance.capacity[agent] * unit:
+            held = Fraction(sum(row.values()), unit)
+            return _misses(f"{agent} gets {shown(held)} in all", held, "a capacity", instance.capacity[agent])
     for name, supply in instance.supply.items():
-        if given[name] > supply or (instance.complete and given[name] < supply):
-            return _misses(f"{text(given[name])} of {name} is given out", given[name], "a supply", supply)
+        total = Fraction(given[name], unit)
+        if total > supply or (instance.complete and total < supply):
+            return _misses(f"{shown(total)} of {name} is given out", total, "a supply", supply)
     return None
 
 
@@ -88,12 +90,13 @@ def _feasible(space: Space, allocation: Matrix) -> Found | None:
 def _outcome_breach(instance: Instance, outcome: Mapping[str, Fraction]) -> str | None:
     whole = sum(outcome.values(), Fraction(0))
     if whole > 1 or (instance.budget is None and whole < 1):
-        return _misses(f"the shares add up to {text(whole)}", whole, "the whole", 1)
+        return _misses(f"the shares add up to {shown(whole)}", whole, "the whole", 1)
     for name, cost in instance.costs.items():
         if (funds := outcome.get(name, 0) * (instance.budget or Fraction(0))) > cost:
-            return _misses(f"{name} gets {text(funds)}", funds, "a cost", cost)
+            return _misses(f"{name} gets {shown(funds)}", funds, "a cost", cost)
     return None
 
 
 def _misses(what: str, value: Fraction, limit: str, bound: Fraction | int) -> str:
-    return f"{what}, which is {text(abs(value - bound))} {'more' if value > bound else 'less'} than {limit} of {text(bound)}"
+    side = "more" if value > bound else "less"
+    return f"{what}, which is {shown(abs(value - bound))} {side} than {limit} of {shown(bound)}"

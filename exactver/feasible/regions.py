@@ -65,7 +65,9 @@ def _region(space: Space, notion: str | None, parts: list[Conditions], drawn: li
     region = Region(tuple(space.costs), all_of([base, *parts, kept]), fixed, start)
     if not drawn:
         return region
-    points = Region(region.costs, all_of([base, *drawn, integrality(space)]), fixed if notion == "ex-post" else {}, start)
+    points = Region(
+        region.costs, all_of([base, *drawn, integrality(space)]), fixed if notion == "ex-post" else {}, start
+    )
     return replace(region, drawn=points, linked=len(space.pairs))
 
 

@@ -41,8 +41,8 @@ class Stability:
             return Conditions(separators=[self._claimwise_rows])
         return Conditions(separators=[self._fractional_rows], branchers=[self._cut_off] if notion == "ex-ante" else [])
 
-    def claims(self, point: Vector) -> Iterator[Claim]:
-        """The pairs with U < c and L > 0. All others meet every notion."""
+    def claims(self, point: Vector, notion: str) -> Iterator[Claim]:
+        """The pairs with L > 0 and U < c; no others can break the notion, except claimwise those with c = 0."""
         space = self._space
         left = {name: self._left_after(name, point) for name in space.objects}
         for agent, eater in space.agents.items():
@@ -51,7 +51,7 @@ class Stability:
                 for v in tier:
                     if v in point:
                         upper += point[v]
-                if upper == capacity:
+                if upper == capacity and (capacity or notion != "claimwise"):
                     break
                 for v in tier:
                     if lower := left[space.pairs[v][1]][self._priority[v]]:
@@ -140,7 +140,7 @@ class Stability:
         return result
 
     def is_one_sided(self, v: int) -> bool:
-        """Whether the capacity or the supply is at most 1. Only then does ex-ante stability imply the fractional row."""
+        """Whether the capacity or the supply is at most 1. Only then does ex-ante imply the fractional row."""
         agent, name = self._space.pairs[v]
         return self._space.instance.capacity[agent] <= 1 or self._space.instance.supply[name] <= 1
 
@@ -157,7 +157,7 @@ class Stability:
         return list(worst.values())
 
     def _fractional_rows(self, point: Vector) -> list[Row]:
-        claims = (claim for claim in self.claims(point) if self.is_one_sided(claim.cell))
+        claims = (claim for claim in self.claims(point, "fractional") if self.is_one_sided(claim.cell))
         excesses = [(excess, claim.cell) for claim in claims if (excess := self.fractional_excess(claim)) > ZERO]
         return [self._fractional_row(v) for v in self._worst(excesses)]
 
@@ -169,7 +169,7 @@ class Stability:
 
     def _claimwise_rows(self, point: Vector) -> list[Row]:
         rivals, excesses, rival = self.rivals(point), [], {}
-        for claim in self.claims(point):
+        for claim in self.claims(point, "claimwise"):
             holding, rival[claim.cell] = self.rival_of(claim, rivals)
             if (excess := holding - self.entitlement(claim)) > ZERO:
                 excesses.append((excess, claim.cell))
@@ -190,7 +190,7 @@ class Stability:
         def sides(claim: Claim) -> tuple[float, float]:
             return rough(claim.lower / self._supply[claim.cell]), rough(ONE - claim.upper / self._capacity[claim.cell])
 
-        blocking = [claim for claim in self.claims(point) if claim.own != ONE]
+        blocking = [claim for claim in self.claims(point, "ex-ante") if claim.own != ONE]
         if not blocking:
             return None
         claim = max(blocking, key=lambda claim: min(sides(claim)))

@@ -14,7 +14,7 @@ from exactver.lp.vectors import MINUS_ONE, ONE, ZERO, Vector
 
 @dataclass(frozen=True)
 class Found:
-    """A point that beats every strict row by `margin` times its rate, and the lottery behind it, if one is asked for."""
+    """A point that beats each strict row by `margin` times its rate, with its lottery if the region asks for one."""
 
     point: Vector
     margin: fmpq

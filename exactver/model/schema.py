@@ -60,9 +60,12 @@ def read_instance(document: Mapping[str, Any]) -> dict[str, Any]:
     return result
 
 
+def is_many_to_many(capacity: Mapping[str, int], supply: Mapping[str, int]) -> bool:
+    return max(capacity.values(), default=0) > 1 and max(supply.values(), default=0) > 1
+
+
 def refuse_undefined_stability(notion: str, capacity: Mapping[str, int], supply: Mapping[str, int]) -> None:
-    many_to_many = max(capacity.values(), default=0) > 1 and max(supply.values(), default=0) > 1
-    if notion in ("fractional", "claimwise") and many_to_many:
+    if notion in ("fractional", "claimwise") and is_many_to_many(capacity, supply):
         raise InputError(
             f"{notion} stability has no agreed definition where some capacity and some supply both exceed 1; "
             "ex-ante and ex-post stability work there",

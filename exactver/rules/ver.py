@@ -81,6 +81,9 @@ def evened(instance: Instance, allocation: Allocation) -> Allocation:
         return allocation
     sharing = []
     for group in unevenly_treated(instance, allocation):
+        if group[0] in instance.partial_orders and has_convex_constraints(instance):
+            sharing.append(group)  # their guarantees are equal, but cut across the layers of the order
+            continue
         by_totals: dict[tuple[Fraction, ...], list[str]] = {}
         for agent in group:
             by_totals.setdefault(tuple(tier_totals(instance.preferences[agent], allocation[agent])), []).append(agent)
