@@ -17,6 +17,7 @@ from exactver.fuzz.workers import Here, Lost
 from exactver.model.results import Progress
 
 DEFAULT_COUNT = 1000
+INTERRUPTED = "it was interrupted"
 _CHECKPOINT_SECONDS = 1.0
 
 
@@ -52,7 +53,7 @@ def search(
     try:
         stopped = "" if plan.is_over(tally) else _spend(workers, plan, tally, checkpoint, progress)
     except KeyboardInterrupt:
-        stopped = "it was interrupted"
+        stopped = INTERRUPTED
     except Lost as error:
         stopped = str(error)
     if checkpoint:

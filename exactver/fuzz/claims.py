@@ -34,9 +34,9 @@ def _fixed_set(instance: Instance) -> bool:
 
 
 def _stable(instance: Instance) -> bool:
-    return (
-        bool(instance.stability) and instance.problem == "allocation" and not (instance.constraints or instance.rates)
-    )
+    """The paper's markets have one copy of each object: several seats would be tied copies."""
+    plain = instance.problem == "allocation" and not (instance.constraints or instance.rates)
+    return plain and bool(instance.stability) and max(instance.supply.values(), default=0) <= 1
 
 
 def _strict(instance: Instance) -> bool:
@@ -44,9 +44,8 @@ def _strict(instance: Instance) -> bool:
 
 
 def _strict_on_both_sides(instance: Instance) -> bool:
-    """An object with several seats stands for tied copies, so it is not strict in the paper's sense."""
     tiers = (tier for name in instance.objects for tier in priority_ranking(instance, name))
-    return _strict(instance) and all(len(tier) == 1 for tier in tiers) and max(instance.supply.values(), default=0) <= 1
+    return _strict(instance) and all(len(tier) == 1 for tier in tiers)
 
 
 def _ex_ante_or_fractional(instance: Instance) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 from exactver.api.arguments import seconds
 from exactver.checks import PROPERTIES
 from exactver.fuzz import claims, orbits
-from exactver.fuzz.campaign import DEFAULT_COUNT, Plan, search
+from exactver.fuzz.campaign import DEFAULT_COUNT, INTERRUPTED, Plan, search
 from exactver.fuzz.families import Family
 from exactver.fuzz.plugins import plugin
 from exactver.fuzz.questions import RULE_PROPERTIES, Function, Question, Rule
@@ -47,7 +47,7 @@ def hunt(
             raise InputError(f"expected a Family, found {brief(family)}", "family")
         question = replace(question, family=family)
     report = search(Here(question), plan(question, seed, count, time_limit, exhaustive, assume_symmetric))
-    if report._stopped == "it was interrupted":
+    if report._stopped == INTERRUPTED:
         raise KeyboardInterrupt
     return report
 

@@ -79,16 +79,16 @@ class Report:
         """What is wrong with the counterexample; or else what was covered, or what is open."""
         if self._finding:
             return self._finding.answer.reason
-        held = counted(self.counts["held"], "instance")
+        lead = self._stopped
         if self.status == "not-refuted":
-            return f"no counterexample in {held}" + ("" if self._renaming is None else f": {coverage(self._renaming)}")
-        first = self._tally.first
-        doubts = [
-            f"{self.counts[status]:,} {status}, the first because: {first[status].answer.reason}"
-            for status in STATUSES[2:]
-            if status in first and (status != "skipped" or not self.counts["held"])
+            covered = "" if self._renaming is None else f" ({_coverage(self._renaming)})"
+            lead = f"no counterexample in {counted(self.counts['held'], 'instance')}{covered}"
+        others = [
+            f"{self.counts[status]:,} {status} (the first: {self._tally.first[status].answer.reason})"
+            for status in ("crashed", "undecided", "skipped")
+            if status in self._tally.first
         ]
-        return "; ".join(filter(None, [self._stopped, *doubts])) or "no instance was tested"
+        return "; ".join(filter(None, [lead, *others])) or "no instance was tested"
 
     def __bool__(self) -> bool:
         raise TypeError('a search may be "undecided"; compare its .status with "refuted" or "not-refuted"')
@@ -97,6 +97,6 @@ class Report:
         return f"<Report: {self.status} ({self._tally}). {self.reason}>"
 
 
-def coverage(renaming: Renaming) -> str:
+def _coverage(renaming: Renaming) -> str:
     sides = " and ".join(side for side, renamed in renaming._asdict().items() if renamed)
-    return f"all of the family, up to renaming {sides}" if sides else "all of the family, under every naming"
+    return f"the whole family, up to renaming {sides}" if sides else "the whole family, under every naming"

@@ -14,7 +14,7 @@ from exactver.model.display import listed
 from exactver.model.instance import Instance
 from exactver.model.rankings import Ranking, ranking_document
 from exactver.model.results import Solution
-from exactver.model.timeline import eater_names, eater_rankings
+from exactver.model.timeline import eater_rankings
 
 
 def strategyproof(question: Question, truthful: Solution, name: str) -> None:
@@ -58,7 +58,8 @@ def agreement(question: Question, first: Solution, name: str) -> None:
 
 
 def few_rounds(question: Question, solution: Solution, name: str) -> None:
-    most = len(eater_names(solution.instance)) * max(map(len, eater_rankings(solution.instance).values()), default=0)
+    instance = solution.instance
+    most = len(instance.agents) * len(instance.objects) * (2 if instance.problem == "two-sided" else 1)
     if len(solution.rounds) > most:
         raise Failed(name, f"it takes {len(solution.rounds)} rounds, more than {most}", {"outcome": solution})
 

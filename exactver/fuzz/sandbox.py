@@ -30,6 +30,8 @@ class Sandbox:
         self._closed = False
 
     def judge(self, document: Document, certified: bool = False) -> Answer:
+        if self._process and self._process.poll() is not None:  # it was killed while idle, through no instance's fault
+            self._discard(self._process)
         process, limit = self._process or self._start(), self._question.case_limit
         overdue = threading.Event()
 

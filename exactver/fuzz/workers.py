@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
+from importlib.metadata import version
 from itertools import islice
 from typing import Any
 
@@ -94,9 +95,11 @@ class Cluster(Cores):
         self._threads, self._counted_at = 0, float("-inf")
 
     def answers(self, documents: Iterator[Document]) -> Answers:
+        release_here = version("exactver")
+
         def submit(function: Callable[..., Any], key: str, question: Question, batch: list[Document]) -> Any:
             # Dask would search a plain list for tasks. Earlier batches come first, since answers count in order.
-            task = _Batch(key, question, batch)
+            task = _Batch(release_here, key, question, batch)
             return self._client.submit(task, key=f"fuzz-{uuid.uuid4().hex}", priority=-time.monotonic_ns())
 
         try:
@@ -123,10 +126,12 @@ class Cluster(Cores):
 
 
 class _Batch:
-    def __init__(self, key: str, question: Question, documents: list[Document]) -> None:
-        self._arguments = key, question, documents
+    def __init__(self, release: str, key: str, question: Question, documents: list[Document]) -> None:
+        self._release, self._arguments = release, (key, question, documents)
 
     def __call__(self) -> list[Answer]:
+        if (own := version("exactver")) != self._release:
+            raise InputError(f"a worker has exactver {own}, and this is {self._release}", "--scheduler")
         return judge_batch(*self._arguments)
 
 
@@ -151,6 +156,8 @@ _lock = threading.Lock()
 
 def judge_batch(key: str, question: Question, documents: list[Document]) -> list[Answer]:
     with _lock:
+        if key not in _sandboxes:
+            _close_idle()
         own = _sandboxes.setdefault(key, {})
         if own is None:
             raise Lost("the search has ended")
@@ -165,9 +172,19 @@ def judge_batch(key: str, question: Question, documents: list[Document]) -> list
                 sandbox.close()
 
 
+def _close_idle() -> None:
+    """A search that was killed never released its child processes. One that still runs will start new ones."""
+    for own in filter(None, _sandboxes.values()):
+        for thread in [thread for thread, sandbox in own.items() if sandbox not in _busy]:
+            own.pop(thread).close()
+
+
 def release(key: str) -> None:
     """End a search's child processes. One that is in use is left for its own thread to clear away."""
     with _lock:
         own, _sandboxes[key] = _sandboxes.get(key) or {}, None
         for sandbox in own.values():
-            sandbox.kill() if sandbox in _busy else sandbox.close()
+            if sandbox in _busy:
+                sandbox.kill()
+            else:
+                sandbox.close()

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from exactver.fuzz import workers as workers_module
 from tests.fuzz.test_command import MIXED, wait_for
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -32,7 +33,7 @@ def trapped(instance):
 
 @pytest.fixture
 def cluster(tmp_path):
-    """The scheduler's address, and each worker by its process id."""
+    """The scheduler's address and process, and each worker by its process id."""
     pytest.importorskip("distributed")
     home = tmp_path / "cluster"
     home.mkdir()
@@ -53,11 +54,11 @@ def cluster(tmp_path):
         address = wait_for(announced)
         assert address.startswith("tcp://127.0.0.1:")
         workers = [start("worker", address, "--no-nanny", "--nthreads", "1", "--local-directory", ".") for _ in "ab"]
-        yield address, {worker.pid: worker for worker in workers}
+        yield address, scheduler, {worker.pid: worker for worker in workers}
 
 
 def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster, fuzz, tmp_path):
-    address, workers = cluster
+    address, _, workers = cluster
     Path("mine.py").write_text(MIXED + TRAP.format(folder=str(tmp_path)))
     searches = ["--conjecture mine.py:trapped --agents 2-3 --count 400", "cor:agentoptimal --seed 2"]
     local = [fuzz(words, "--workers", 1) for words in searches]
@@ -74,3 +75,19 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster, fuz
     assert sorted(worker.poll() is None for worker in workers.values()) == [False, True]
     assert sum(map(int, local[0][1]["counts"].values())) == 400
     assert local[1][1]["status"] == "refuted"
+
+
+def test_a_cluster_that_differs_or_is_lost_gives_no_pass(cluster, run, fuzz, tmp_path, monkeypatch):
+    address, scheduler, _ = cluster
+    with monkeypatch.context() as patch:
+        patch.setattr(workers_module, "version", lambda name: "0.0")
+        result = run("fuzz", "thm:dl", "--scheduler", address)
+    assert (result.exit_code, "this is 0.0" in result.stderr) == (2, True)
+
+    Path("mine.py").write_text("def mixed(instance):\n    return True\n" + TRAP.format(folder=str(tmp_path)))
+    Path("armed").touch()
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(lambda: wait_for(lambda: next(tmp_path.glob("sprung-*"), None)) and scheduler.kill())
+        code, found = fuzz("--conjecture mine.py:trapped --scheduler", address)
+    assert (code, found["status"]) == (3, "undecided")
+    assert "the cluster failed" in found["reason"]

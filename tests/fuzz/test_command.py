@@ -1,5 +1,6 @@
 import json
 import shlex
+import signal
 import subprocess
 import sys
 import time
@@ -93,6 +94,20 @@ def test_a_search_goes_on_after_a_kill(fuzz):
     Path("log").unlink()
     longer = fuzz(words.replace("300", "320"), "--checkpoint", "state.json")
     assert (sum(map(int, longer[1]["counts"].values())), Path("log").read_text()) == (320, "." * 20)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
+def test_an_interrupted_search_is_undecided_and_keeps_its_counts(run):
+    words = "fuzz --property feasible --count 10000000 --workers 1 --checkpoint state.json --json"
+    with subprocess.Popen([sys.executable, "-m", "exactver", *words.split()], stdout=subprocess.PIPE) as process:
+        try:
+            wait_for(Path("state.json").exists)
+            process.send_signal(signal.SIGINT)
+            found = json.loads(process.communicate(timeout=300)[0])
+        finally:
+            process.kill()
+    assert (process.returncode, found["reason"]) == (3, "it was interrupted")
+    assert int(found["counts"]["held"]) == json.loads(Path("state.json").read_text())["counts"]["held"] > 0
 
 
 def test_a_checkpoint_serves_one_search(run, fuzz):
