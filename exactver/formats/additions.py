@@ -121,16 +121,14 @@ class Additions:
         if list(bounds) != ["max"] or key is None or key[1] is not self.objects:
             return False
         cells = table.values(key[0])
-        single = not any(
-            re.search("[;|,]", cell) or " " in cell and not self.objects.has(cell) and self.objects.has(cell.split()[0])
-            for cell in cells
-        )
+        first_and_distinct = key[0] == table.columns[0] and len(set(cells)) == len(table.rows)
         return (
-            single
-            and len(set(cells)) == len(table.rows)
-            and key[0] == table.columns[0]
-            and bounds["max"] in table.headed(headers.SEATS)
+            first_and_distinct and bounds["max"] in table.headed(headers.SEATS) and not any(map(self._is_list, cells))
         )
+
+    def _is_list(self, cell: str) -> bool:
+        first, *rest = re.split(r"[;|, ]", cell)
+        return bool(rest) and self.objects.has(first) and not self.objects.has(cell)
 
     def _is_used(self, table: Table) -> bool:
         return any(item.used for item in self._attributes if item.table.notes.file == table.notes.file)

@@ -183,7 +183,8 @@ def _from_table(content: str | bytes, told: Notes, tables: _Tables) -> dict[str,
     tables.from_table = True
     ranked = (name for ranking in preferences.values() for tier in ranking for name in tier)
     objects = task.items.known if task.items.headed else {**dict.fromkeys(ranked), **task.items.known}
-    return {"objects": list(objects), "preferences": preferences}
+    flat = {agent: [tier if tier[1:] else tier[0] for tier in ranking] for agent, ranking in preferences.items()}
+    return {"objects": list(objects), "preferences": flat}
 
 
 def _added(document: dict[str, Any], tables: _Tables, notes: list[str] | None) -> dict[str, Any]:

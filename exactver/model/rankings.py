@@ -28,6 +28,8 @@ class RankingReader:
     def ranking(self, value: object, place: str) -> Ranking:
         """A list whose inner lists are ties, or a string with `>` and `~`."""
         entries = _split(value, place) if isinstance(value, str) else fields.items(value, place)
+        if entries and type(entries[0]) is int and all(type(entry) is int and abs(entry) < 2**63 for entry in entries):
+            entries = list(map(str, entries))  # numbered objects take the quick way too
         try:
             if len(set(entries)) == len(entries):
                 return tuple(map(self._alone.__getitem__, entries))

@@ -106,6 +106,8 @@ LABS = [quota("Kim", objects=["Art", "Wet lab"], max=1), quota("Lee", objects=["
     [
         ["name,objects,max\nKim,Art; Wet lab,1\nLee,Zoo,2\n"],
         ["Supervisor,Capacity,Projects\nKim,1,Art Wet lab\nLee,2,Zoo\n"],
+        ["Project group,Projects,Max\nKim,Art|Wet lab,1\nLee,Zoo,2\n"],
+        ["Quota,Projects,Capacity\nKim,Art|Wet lab,1\nLee,Zoo,2\n"],
         ["Supervisor,Limit,Projects\nKim,1,Art,Wet lab\nLee,2,Zoo\n"],
         ['Group;Members;Min;Max\nKim;"art, wet lab";;1,0\nLee;Zoo;-;2\n'],
         ["Supervisor,Project 1,Project 2,Maximum\nKim,Art,Wet lab,1\nLee,Zoo,,2\n"],
@@ -136,6 +138,11 @@ def test_quotas_on_a_group_at_each_object(tables, read):
 def test_two_columns_pick_those_in_both_groups(read):
     (found,) = read(CHOICES, quotas=[PEOPLE, "Gender,Year,max\nM,1,0\n"]).constraints
     assert (found.agents, found.objects, found.max) == (("Bo",), None, 0)
+
+
+def test_a_lecturer_may_share_a_students_name(read):
+    found = read(CHOICES, quotas="Lecturer,Capacity,Projects\nAna,1,Art Zoo\n")
+    assert found == BASE.replace(constraints=[quota("Ana", objects=["Art", "Zoo"], max=1)])
 
 
 def test_shares(read):

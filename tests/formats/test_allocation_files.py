@@ -53,6 +53,8 @@ def test_a_random_allocation(content, allocation):
         "Student,Assigned project\nAna,Zoo\nBo,Art\nCy,\n",
         "Ana,Zoo\nBo,Art\nCy,unassigned\n",
         "Project,Student,Rank\nZoo,Ana,2\nArt,Bo,2\n",
+        "Student,Choice 1,Choice 2,Assigned\nAna,Art,Zoo,Zoo\nBo,Zoo,Art,Art\nCy,Art,,\n",
+        "agent;Art;Zoo\nAna;0;1,000\nBo;1,000;0\n",
         ",Art,Zoo\nAna,,x\nBo,x,\n",
     ],
 )
@@ -116,6 +118,7 @@ def test_agents_may_be_named_like_the_keys_of_a_result(allocation):
         ("agent,Art,Zoo\nAna,-1/2,0\n", "cell B2.*negative"),
         ("agent,Art,Zoo\nAna,0,25,0,5\n", "has no heading"),
         ("agent,Art,Zoo\nAna,NaN,0\n", "cell B2.*finite"),
+        ("Student,Choice 1,Choice 2\nAna,Art,Zoo\n", "holds preferences"),
         ("agent,Art,Zo\nAna,1,0\n", "cell C1.*did you mean 'Zoo'"),
         ("agent,object,amount\nAna,Art,1/4\nAna,Art,1/4\n", "lines 2 and 3"),
         ("Ana,Art\nBob,Zoo\n", "cell A2.*did you mean 'Bo'"),

@@ -85,6 +85,12 @@ SPELLINGS = {
     "a column per agent": "".join(",".join(row) + "\n" for row in zip(*(r.split(",") for r in CHOICES.splitlines()))),
     "grid question with dashes": "Name,Rank your top 3 - Robotics,Rank your top 3 - Optics,Rank your top 3 - Café\n"
     + RANKS,
+    "most and least": "Student,Most preferred,Second,Least preferred\n" + BODY,
+    "renamed by pandas": "Student,Project,Project.1,Project.2\n" + BODY,
+    "first without a number": "Student,Choice,Choice 2,Choice 3\n" + BODY,
+    "no numbers at all": "Student,Favourite,Runner-up,Backup\n" + BODY,
+    "a count below": CHOICES + "Total: 4 students,,\n",
+    "a legend below": CHOICES + "\nLegend: first is best, last is worst\n",
     "long": long("Student,Project,Rank\n", "{i},{o},{rank}"),
     "long reordered": long("rank,project,student\n", "{rank},{o},{i}"),
     "long with choice numbers": long("Name,Choice,Project\n", "{i},{rank},{o}"),
@@ -174,6 +180,11 @@ def test_single_letters_are_names_and_not_ticks(read):
     assert read("name,1,2\na,x,y\nb,y,\n") == Instance({"a": "x > y", "b": "y"})
 
 
+def test_one_choice_is_never_split(read):
+    text = 'Student,Choice\na,Art History\nb,History\nc,"Art, old"\n'
+    assert read(text).objects == ("Art History", "History", "Art, old")
+
+
 def test_ticks_are_one_tier(read):
     assert read(",x,y\na,X,x\nb,,✓\n") == Instance({"a": "x ~ y", "b": "y"})
 
@@ -220,6 +231,7 @@ def test_an_empty_list_keeps_its_agent(read):
         ("Name,Class,Email\na,7b,a@x.org\nb,7c,b@x.org\n", {}, "cannot tell which columns"),
         (",a,b,c\ni,High,Low,Low\nj,Low,High,High\n", {}, "rate in words"),
         ("Choice,Ana,Bo\n1,a,#REF!\n2,b,a\n", {}, "cell C2"),
+        ("Student,Dream,Choice 2,Choice 3\n" + BODY, {}, "the choices start at 'Choice 2'"),
         ("Student,Choice 1\n", {}, "no rows"),
         ("just words\nand more\n", {}, "one column"),
         (CHOICES.encode() + "Zoé,Café\n".encode("cp1252"), {}, "line 6: mixes UTF-8"),

@@ -52,6 +52,7 @@ def test_refusals(keys, message):
 
 
 def test_defaults_for_what_is_left_out():
+    assert Instance({1: [2, 1], 2: [1, "2"]}) == Instance({"1": "2 > 1", "2": "1 > 2"})
     assert Instance({"i": "b", "j": "a > b"}).objects == ("b", "a")
     assert Instance({"i": "b"}, objects=["a", "b", "c"], unranked="last").preferences["i"] == (("b",), ("a", "c"))
     strict = Instance(PREFERENCES, priorities={"a": "ann"}, unprioritised="unacceptable")

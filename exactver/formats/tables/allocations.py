@@ -32,7 +32,7 @@ def read_allocation_table(sheet: Table, instance: Instance) -> Allocation:
 
 class _Amounts:
     def __init__(self, table: Table) -> None:
-        self._table, self._numbers = table, Numbers(table)
+        self._table, self._numbers = table, Numbers(table, small=True)
 
     def at(self, row: Row, column: int, percent: bool = False) -> Fraction:
         cell = row[column]
@@ -66,12 +66,21 @@ def _allocation(sheet: Table, agents: Names, objects: Names) -> tuple[Allocation
     if not table.rows:
         raise InputError("has headings but no rows below them")
     amount = _amount_column(table, objects)
-    pair = name_columns(table, agents, objects, [k for k in table.columns if k != amount])
+    pair = name_columns(table, agents, objects, [k for k in _without_wishes(table) if k != amount])
     if pair is None:
         raise InputError("needs a column of agents and a column of objects, or a matrix with names on both sides")
     if amount is None:
         return _assignment(table, agents, objects, *pair)
     return _long(table, agents, objects, *pair, amount)
+
+
+def _without_wishes(table: Table) -> list[int]:
+    """A result is often typed in beside the choices, which are no part of it."""
+    wishes = set(table.headed(headers.CHOICE)).difference(table.headed(headers.RESULT))
+    rest = [k for k in table.columns if k not in wishes]
+    if wishes and len(rest) < 2:
+        raise InputError("holds preferences, not an allocation; head the column of results 'Assigned'")
+    return rest
 
 
 def _matrix_way(sheet: Table, agents: Names, objects: Names) -> bool | None:
@@ -161,15 +170,11 @@ def _assignment(table: Table, agents: Names, objects: Names, agent: int, item: i
     """Each row gives the agents that it names the objects that it names."""
 
     def like(column: int, other: int) -> list[int]:
-        same = (
-            k
-            for k in table.columns
-            if not table.header[k]
-            and k > column > other
-            or table.header[k]
-            and headers.stem(table.header[k]) == headers.stem(table.header[column])
-        )
-        return sorted({column, *same} - {other})
+        """The columns with the heading of this one, but for a number; or with none, to its right."""
+        stem = headers.stem(table.header[column])
+        same = [k for k in table.columns if table.header[k] and headers.stem(table.header[k]) == stem]
+        unheaded = [k for k in table.columns if not table.header[k] and k > column > other]
+        return sorted({column, *same, *unheaded} - {other})
 
     def named(names: Names, row: Row, columns: list[int]) -> list[str]:
         found = []

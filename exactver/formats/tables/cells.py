@@ -57,10 +57,10 @@ def mostly_numbers(cells: list[str]) -> bool:
 
 
 class Numbers:
-    """Reads one table's numbers. The table as a whole settles whether `1,250` has a decimal comma."""
+    """Reads one table's numbers. Unless all are `small`, the other cells settle whether `1,250` is a decimal."""
 
-    def __init__(self, table: Table) -> None:
-        self._table = table
+    def __init__(self, table: Table, small: bool = False) -> None:
+        self._table, self._small = table, small
         self._known: dict[str, Fraction] = {}
 
     def at(self, row: Row, column: int) -> Fraction:
@@ -102,7 +102,7 @@ class Numbers:
         if match is None:
             return False
         mark, separator = match[1], self._table.separator
-        if mark == "." and separator is None:  # a workbook's own numbers come with a point
+        if self._small or (mark == "." and separator is None):  # a workbook's own numbers come with a point
             return True
         if len(self._marks) == 1:
             return mark in self._marks

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from exactver.formats.tables import headers
-from exactver.formats.tables.cells import DASHES, NOTHING
+from exactver.formats.tables.cells import DASHES, NOTHING, mostly_numbers
 from exactver.formats.tables.identity import key_columns, one_per_row
 from exactver.formats.tables.names import Names, fold
 from exactver.formats.tables.scores import Rankings, Task
@@ -16,6 +16,7 @@ from exactver.model.errors import InputError, brief
 # The columns of each place in the ranking, best first.
 Places = list[list[int]]
 
+_LATER = headers.RESERVE | {"last", "least", "other", "next", "final"}
 _FILLERS = NOTHING | {"nan"}
 
 
@@ -50,17 +51,31 @@ def _is_beside_the_point(title: str) -> bool:
     return headers.mentions(title, headers.REMARK) or (headers.mentions(title, headers.NAME) and not _is_choice(title))
 
 
-def with_reserves(table: Table, places: Places) -> Places:
-    """Add the choices that have no number: "Top choice" has one, but "Last choice" and "Backup" do not."""
-    used = {k for place in places for k in place}
-    later = [
+def with_unnumbered(table: Table, places: Places) -> Places:
+    """Add the choices that have no number, such as "Favourite" before the others and "Backup" after them."""
+    used = [k for place in places for k in place]
+    usual, numeric = headers.stem(table.header[used[0]]), mostly_numbers(table.values(*used))
+    others = [
         k
-        for k in table.headed(headers.RESERVE | {"last", "other", "next", "final"})
-        if k > max(used)
-        and headers.mentions(table.header[k], headers.RESERVE | headers.CHOICE)
+        for k in table.columns[1:]
+        if k not in used
+        and (
+            headers.mentions(table.header[k], headers.CHOICE | headers.RESERVE)
+            or headers.stem(table.header[k]) == usual
+        )
         and not headers.mentions(table.header[k], headers.REMARK)
+        and mostly_numbers(table.values(k)) == numeric
     ]
-    return places + [[k] for k in later]
+    first = headers.ordinal(table.questions.get(used[0], ("", table.header[used[0]]))[1]) or 0
+    # pandas renames a repeated heading "Choice" to "Choice.1", "Choice.2", ...
+    missing = first > 1 or table.header[used[0]].endswith(".1")
+    before = [[k] for k in others if k < min(used) and missing][-1:]
+    after = [[k] for k in others if k > max(used) and headers.mentions(table.header[k], _LATER)]
+    if first > 1 and not before and usual and set(usual) <= headers.CHOICE:
+        raise InputError(
+            f"the choices start at {table.title(used[0])}; head the first 'Choice 1'", table.lines(table.header)
+        )
+    return before + places + after
 
 
 def read_choices(table: Table, task: Task, places: Places) -> tuple[Rankings, str]:
@@ -86,8 +101,10 @@ def read_choices(table: Table, task: Task, places: Places) -> tuple[Rankings, st
 def _holds_lists(table: Table, column: int) -> bool:
     """Under "Your top 3 choices" or no heading, but not under "Choice 1"."""
     title, mark = table.header[column], list_mark(table.values(column))
-    first = headers.ordinal(title) == 1 and "top" not in headers.tokens(title)
-    return mark == ">" or (mark is not None and not first)
+    several = not title or re.search(r"(?i)[a-z]{3}s\b|rank|order|list|top [0-9t]", title) is not None
+    if mark in (",", " "):
+        return several and (headers.ordinal(title) != 1 or "top" in headers.tokens(title))
+    return mark == ">" or (mark is not None and (several or headers.ordinal(title) != 1))
 
 
 def read_lists(table: Table, task: Task, column: int) -> tuple[Rankings, str]:
@@ -100,7 +117,9 @@ def read_lists(table: Table, task: Task, column: int) -> tuple[Rankings, str]:
         return [[(word.strip(), column) for word in part if word.strip() not in ("", *DASHES)] for part in parts]
 
     task.items.learn(word for row in table.rows for tier in tiers(row) for word, _ in tier)
-    shape = f"a row per {task.rankers.what} ({table.title(keys[0])}), ranking in {table.title(column)}, best first."
+    shape = (
+        f"a row per {task.rankers.what} ({table.title(keys[0])}), ranking in {table.title(column)}, split at {mark!r}."
+    )
     return _rankings(table, task, keys, tiers), shape + table.ignoring([*keys, column])
 
 

@@ -27,10 +27,10 @@ NAME = _words("name surname forename firstname lastname nom prenom nombre nome n
 ID = _words("id code number no nr identifier key matriculation matrikelnummer username login")
 EMAIL = _words("email mail")
 CHOICE = _words(
-    "choice pref preference wish pick rank ranking ranked priority favourite favorite tier "
+    "choice pref preference preferred wish pick rank ranking ranked priority favourite favorite tier "
     "wunsch wahl praferenz choix voeu voeux opcion eleccion preferencia scelta keuze voorkeur escolha"
 )
-RESERVE = _words("backup reserve fallback")
+RESERVE = _words("backup reserve fallback runner")
 RANK = _words("rank ranking position order tier rang platz")
 SCORE = _words("score rating point utility star grade mark gpa bid punkte bewertung")
 # These head ranks in some files and scores in others.
@@ -39,6 +39,7 @@ AMOUNT = _words("probability prob p amount share fraction chance weight value pe
 SEATS = _words("seat capacity supply place space copy spot vacancy size demand load platze kapazitat capacite plaza")
 MAX = _words("max maximum limit quota upper cap most ceiling")
 MIN = _words("min minimum lower least floor")
+RESULT = _words("assigned allocated assignment allocation matched match placed result got gets")
 GROUP = _words("group supervisor constraint label member")
 TOTAL = _words("total sum subtotal summe gesamt somme average mean unassigned unallocated")
 TIME = _words("timestamp time date submitted zeitstempel horodateur datum")

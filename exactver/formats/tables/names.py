@@ -20,7 +20,7 @@ _TYPOGRAPHY = str.maketrans("’‘“”–—", "''\"\"--")
 
 def fold(name: str) -> str:
     """What all spellings of one name have in common."""
-    name = " ".join(unicodedata.normalize("NFKC", tidy(name)).split())
+    name = " ".join((name if name.isascii() else unicodedata.normalize("NFKC", tidy(name))).split())
     if match := _FLOAT_ID.fullmatch(name):
         return match[1]
     return name.casefold().translate(_TYPOGRAPHY).rstrip(".,;") or name
@@ -77,7 +77,11 @@ class Names:
                 spellings.setdefault(fold(word), Counter())[spelling] += times
         for key, uses in spellings.items():
             usual = self._expected.get(key)
-            self._add(max(uses, key=lambda word: (uses[word], word == usual, *_neatness(word))))
+            self._add(
+                next(iter(uses))
+                if len(uses) == 1
+                else max(uses, key=lambda word: (uses[word], word == usual, *_neatness(word)))
+            )
 
     def at(self, table: Table, row: Row, column: int) -> str:
         """The name in a cell."""

@@ -57,6 +57,7 @@ def name_columns(table: Table, first: Names, second: Names, among: list[int]) ->
         title = table.header[k]
         words = headers.mentions(title, names.words) - headers.mentions(title, other.words)
         aside = headers.mentions(title, headers.TIME | headers.REMARK | headers.EMAIL | headers.ATTRIBUTE) or not title
+        words += names.what == "object" and headers.mentions(title, headers.RESULT)
         return 2 * names.fit(table.values(k)) + words - aside / 2 - headers.is_only(title, headers.ID) / 4
 
     among = among[:50]

@@ -16,6 +16,7 @@ from exactver.model.limits import MAX_PAIRS
 from exactver.model.numbers import text
 
 _EACH = frozenset({"each", "every", "per"})
+_MEMBERS = frozenset({"member", "who", "group"})
 _SHAPE = "head its columns 'name', 'objects' or 'agents' (or both), and 'min' or 'max' (or both)"
 
 
@@ -64,7 +65,8 @@ class QuotaReader:
         self._bounds = bound_columns(table)
         self._lists: dict[int, Names] = {}  # columns that list names
         self._picks: dict[int, Attribute] = {}  # columns of values from another table
-        rest = [k for k in table.columns if k not in self._bounds.values() and not is_limit(table, k)]
+        rest = [k for k in table.columns if k not in self._bounds.values()]
+        rest = [k for k in rest if not (is_limit(table, k) and mostly_numbers(table.values(k)))]
         rest = [k for k in rest if not headers.mentions(table.header[k], headers.REMARK)]
         self._classify(rest)
         self._label = next((k for k in rest if k not in self._lists and k not in self._picks and grouped), None)
@@ -91,7 +93,7 @@ class QuotaReader:
             picks = [item for item in picks if any(fold(cell) in item.members for cell in table.values(k))]
             if picks:
                 self._picks[k] = picks[0]
-            elif len(sides) == 1:
+            elif len(sides) == 1 and not self._is_label(k, sides[0]):
                 self._lists[k] = sides[0]
             elif k > last and last in self._lists:  # members that run on past their heading
                 self._lists[k] = self._lists[last]
@@ -102,6 +104,11 @@ class QuotaReader:
             raise InputError(
                 f"does not say who is in each group; {_SHAPE}, or give the table of members with a further --quotas"
             )
+
+    def _is_label(self, column: int, names: Names) -> bool:
+        """Such as "Project group" or "School", where a later column lists the projects."""
+        later = [k for k in self.table.headed(names.words) if k > column and self._members.fit(names, k)]
+        return bool(later) and not self._members.fit(names, column)
 
     def _classify_by_content(self, column: int) -> None:
         table = self.table
@@ -115,6 +122,8 @@ class QuotaReader:
             mostly_numbers(cells) or headers.is_only(table.header[column], headers.NAME | {"label", "constraint"})
         ):
             return  # the rows' own names or numbers
+        if taken and table.header[column] and not headers.mentions(table.header[column], _MEMBERS):
+            fits = []  # a lecturer may share her name with a student
         if len(fits) > 1 or (not fits and len(picks) > 1):
             options = "'agents' or 'objects'" if fits else " or ".join(brief(item.title) for item in picks[:4])
             raise InputError(f"{table.title(column)} can be read in several ways; head it {options}")

@@ -77,7 +77,7 @@ def _headed(table: Table, task: Task) -> tuple[Rankings, str]:
     listing = [
         k
         for k in table.columns[1:]
-        if headers.mentions(table.header[k], headers.CHOICE | headers.RANK)
+        if headers.mentions(table.header[k], headers.CHOICE | headers.RANK | headers.RESERVE)
         and not headers.mentions(table.header[k], headers.REMARK)
     ]
     places = choices.numbered_columns(table, sure=True)
@@ -85,7 +85,7 @@ def _headed(table: Table, task: Task) -> tuple[Rankings, str]:
         return choices.read_choices(table, task, [[k] for k in table.columns if k >= last])
     table.refuse_overhang()
     if places and not _is_grid_after_all(table, task, [k for place in places for k in place]):
-        return choices.read_choices(table, task, choices.with_reserves(table, places))
+        return choices.read_choices(table, task, choices.with_unnumbered(table, places))
     if task.own_cells != "choice":
         if task.is_priority and (column := pairs.common_column(table, task)) is not None:
             return pairs.read_common(table, task, column)
@@ -129,7 +129,7 @@ def _unnumbered(table: Table, task: Task, listing: list[int]) -> tuple[Rankings,
     """Names under headings that do not say "Choice 1"."""
     if places := choices.numbered_columns(table, sure=False):
         _refuse_ratings(table, [k for place in places for k in place])
-        return choices.read_choices(table, task, choices.with_reserves(table, places))
+        return choices.read_choices(table, task, choices.with_unnumbered(table, places))
     if not any(map(headers.is_familiar, table.header.cells)):
         table.notes.warn(
             f"{table.lines(table.header)} was taken as the headings; if it is a ranking, add some above it."

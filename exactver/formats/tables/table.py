@@ -13,7 +13,9 @@ from exactver.model.limits import MAX_PAIRS
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 _TITLE_ROWS = 20
-_FOOTER = re.compile(r"# |(source|notes?|exported|generated|printed|created|last updated|end of)\b[: ].", re.I)
+_FOOTER = re.compile(
+    r"# |(source|notes?|legend|total:|exported|generated|printed|created|last updated|end of)[: ].", re.I
+)
 TOO_MANY_CELLS = f"has more than the limit of {MAX_PAIRS:,} cells"
 
 
@@ -173,7 +175,9 @@ def _is_footer(row: Row, above: Row) -> bool:
     if headers.is_total(first):
         return all(re.fullmatch(r"[0-9.,/% ]+", cell) for cell in rest)
     apart = row.number > above.number + 1
-    return not rest and (is_footnote(first) or (apart and (":" in first or first.count(" ") > 4)))
+    if is_footnote(first):
+        return apart or not rest
+    return apart and not rest and (":" in first or first.count(" ") > 4)
 
 
 def is_footnote(cell: str) -> bool:
