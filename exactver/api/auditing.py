@@ -112,13 +112,13 @@ def _allocation(instance: Instance, value: Any, place: str, rounded: bool = Fals
         if tuple(value.shape) != (len(agents), len(objects)):
             raise InputError(f"expected a matrix of {len(agents)} rows and {len(objects)} columns", place)
         value = {agent: dict(zip(objects, row)) for agent, row in zip(agents, value.tolist())}
-    return read_allocation(instance, _as_printed(value) if rounded else value, place)
+    return read_allocation(instance, as_printed(value) if rounded else value, place)
 
 
-def _as_printed(value: Any, depth: int = 2) -> Any:
+def as_printed(value: Any, depth: int = 2) -> Any:
     """Floats as the decimals that they print as, however long: snapping is asked for, so they are known to be rough."""
     if isinstance(value, Mapping) and depth:
-        return {key: _as_printed(item, depth - 1) for key, item in value.items()}
+        return {key: as_printed(item, depth - 1) for key, item in value.items()}
     return float.__repr__(value) if isinstance(value, float) else value
 
 

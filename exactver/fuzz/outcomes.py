@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactver import api
+from exactver.api.auditing import as_printed
 from exactver.fuzz.plugins import label
 from exactver.fuzz.questions import Rule
 from exactver.model.allocation import tier_totals
@@ -73,11 +74,5 @@ def _users_outcome(name: str, instance: Instance, result: Any) -> Solution:
         if result.status == "infeasible":
             raise ValueError(f"{name} found nothing feasible, though something is")
         result = result.allocation
-    return Solution(instance, name, "solved", read_allocation(instance, _as_printed(result), f"the result of {name}"))
-
-
-def _as_printed(value: Any, depth: int = 2) -> Any:
-    """A float counts as the decimal that it prints as, so that rounding shows up as the fault that it is."""
-    if isinstance(value, Mapping) and depth:
-        return {key: _as_printed(item, depth - 1) for key, item in value.items()}
-    return float.__repr__(value) if isinstance(value, float) else value
+    # A float counts as the decimal that it prints as, so that rounding shows up as the fault that it is.
+    return Solution(instance, name, "solved", read_allocation(instance, as_printed(result), f"the result of {name}"))
