@@ -225,3 +225,15 @@ def test_claims_cannot_imply_each_other_in_a_circle_or_rest_on_an_undecided_one(
 
 def test_outside_the_market_no_definition_holds():
     rejects("other verdict", RIVALS, {"1": {"a": "1"}, "2": {"a": "1"}}, "equal-treatment", {"kind": "direct"})
+
+
+def test_lexicographic_cases_bring_only_their_own_rows():
+    top, same = leaf(("more", "1", 0, -1)), leaf(("same", "1", 1, 1), ("more", "1", 1, -1))
+    second = leaf(("same", "1", 0, -1), ("more", "1", 1, -1), ("capacity", "1", 1))
+    proof = branch(["gainer"], top, branch(["first-gain", "1"], top, second, same))
+    evidence = {"kind": "no-better", "member": {}, "proof": proof}
+    verdicts = {"ld-efficient": {"verdict": "holds", "evidence": evidence}}
+    assert verify({"format": 1, "instance": ALONE, "allocation": {"1": {"a": "1"}}, "verdicts": verdicts})
+    early = leaf(("same", "1", 1, -1), ("more", "1", 0, -1), ("capacity", "1", 1))
+    evidence["proof"] = branch(["gainer"], branch(["first-gain", "1"], early, early, early), leaf(("more", "1", 1, -1)))
+    rejects("may not be used", ALONE, {"1": {"b": "1"}}, "ld-efficient", evidence)
