@@ -4,6 +4,8 @@ import hashlib
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from .claims import CLAIMS, Judge
@@ -83,6 +85,7 @@ def _summary(x: Matrix) -> dict[str, Any]:
 
 def digest(canonical: object) -> str:
     """SHA-256 of compact ASCII JSON with sorted keys, and every number as a string in lowest terms."""
+    written = cache(lambda top, bottom: text(Fraction(top, bottom)))
 
     def plain(value: Any) -> Any:
         if value is None or isinstance(value, str | bool):
@@ -92,7 +95,7 @@ def digest(canonical: object) -> str:
         if isinstance(value, list | tuple):
             # A tier of one name needs no visit, and a large instance is little else.
             return [t if type(t) is tuple and len(t) == 1 and type(t[0]) is str else plain(t) for t in value]
-        return text(value)
+        return written(value.numerator, value.denominator)
 
     return hashlib.sha256(json.dumps(plain(canonical), sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 

@@ -1,5 +1,6 @@
 """Which evidence proves which claim, and about which region."""
 
+from functools import cached_property
 from typing import Any
 
 from . import eating, efficiency, fairness
@@ -50,6 +51,10 @@ class Judge:
         self.order: dict[str, list[str]] = {}  # claim -> the order of the eaters, where it is not the instance's
         self.endowment: Matrix | None = None  # one that the evidence brought
 
+    @cached_property
+    def in_market(self) -> bool:
+        return self.rows.in_market(self.p)
+
     def replay(self, claim: str, evidence: object) -> None:
         kind = name(table(evidence).get("kind"), _EVIDENCE)
         verdicts, claims, required, optional = _EVIDENCE[kind]
@@ -62,9 +67,9 @@ class Judge:
         region, p = self._region(claim), self.p
         match kind:
             case "outside-market":
-                need(not self.rows.in_market(p), "the allocation is in the market")
+                need(not self.in_market, "the allocation is in the market")
             case "direct":
-                holds = self._evaluate(claim, keys.get("endowment")) and self.rows.in_market(p)
+                holds = self._evaluate(claim, keys.get("endowment")) and self.in_market
                 need(holds == (verdict == "holds"), "the definition gives the other verdict")
             case "member":
                 region.need_member(p, keys["member"])

@@ -6,7 +6,7 @@ from typing import Any
 
 from .instance import EVERYONE, Matrix
 from .rows import Name, Row, Rows, Variable, ones
-from .values import Number, need
+from .values import Number, add, need
 
 Eater = Any  # a name, or ("object", name) for an object that is compared in an ordinary market
 
@@ -62,14 +62,15 @@ class Eaters:
         for i, rank in m.rank.items():
             for o, held in x.get(EVERYONE if m.collective else i, {}).items():
                 if o in rank:
-                    result[i][rank[o]] += held
+                    k = rank[o]
+                    result[i][k] = result[i][k] + held if k in result[i] else held
                     if eater:
                         result[eater[o]][m.priority(o, i)] += held
         return result
 
     def level(self, e: Eater, k: int) -> Number:
         """P(e,k) at p."""
-        return sum(total for j, total in self.g[e].items() if j <= k)
+        return add([total for j, total in self.g[e].items() if j <= k])
 
     def runs(self, e: Eater, totals: Totals) -> Iterator[tuple[range, Number]]:
         """Each longest run of e's tiers with one prefix total, and that total."""

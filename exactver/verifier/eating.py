@@ -35,6 +35,11 @@ def when(rate: Rate, level: Number, last: bool) -> Number:
     return rate[-1][0] + Fraction(level, rate[-1][1])
 
 
+def _sortable(time: Number) -> tuple[int, Number]:
+    """In the same order as the times, and much quicker to compare than long fractions."""
+    return (time.numerator << 60) // time.denominator, time
+
+
 def _gain(eaters: Eaters, tiers: list[tuple[Eater, int]]) -> Row:
     terms = weighted(*((1, eaters.variables(e, k)) for e, k in tiers))
     return Row(terms, sum(eaters.g[e][k] for e, k in tiers), strict=True)
@@ -54,7 +59,7 @@ class Locks:
         self.timed = claim in ("ver-outcome", "ordinally-egalitarian")
         # A stack of (time, e, k): from just after that time, e's k best tiers must be locked.
         self.due = [(self._time(e, level, True), e, run.stop) for e in order for run, level in eaters.runs(e, eaters.g)]
-        self.due.sort(key=lambda entry: entry[0], reverse=True)
+        self.due.sort(key=lambda entry: _sortable(entry[0]), reverse=True)
 
     def _time(self, e: Eater, level: Number, last: bool) -> Number:
         if not self.timed:

@@ -1,6 +1,7 @@
 """The instance format, read into one normal form."""
 
 from collections.abc import Collection
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
@@ -177,11 +178,11 @@ class Instance:
 
     def matrix(self, value: object) -> Matrix:
         """An allocation. A row may also name the objects that are held in full."""
-        result = {}
+        result, read = {}, cache(amount)  # a large outcome repeats a few long fractions
         for i, row in table(value, self.accepts).items():
             if not isinstance(row, dict):
                 row = dict.fromkeys(names([row] if isinstance(row, str) else row), 1)
-            result[i] = {o: amount(x) for o, x in table(row, self.objects).items()}
+            result[i] = {o: read(x) if type(x) is str else amount(x) for o, x in table(row, self.objects).items()}
         return sparse(result)
 
     def priority(self, o: str, i: str) -> int:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from .region import Region, Scope
 from .rows import Name, Row, Terms, Variable
-from .values import MAX_BRANCH_DEPTH, Number, fault, items, need, number, record, table
+from .values import MAX_BRANCH_DEPTH, Number, add, fault, items, need, number, record, table
 
 
 class Sum(NamedTuple):
@@ -48,7 +48,7 @@ class Goal:
         scale = lcm(*(y.denominator for _, _, y in parts))
         terms: Terms = {}
         used, strict = [], False
-        excess: Number = 0
+        gaps: list[Number] = []
         for name, row, y in (part for part in parts if part[2]):
             bound = row.high if y > 0 else row.low
             if bound is None:
@@ -56,15 +56,15 @@ class Goal:
             y = y.numerator * (scale // y.denominator)
             for variable, a in row.terms.items():
                 terms[variable] = terms.get(variable, 0) + y * a
-            excess -= y * bound
+            gaps.append(-y * bound)
             strict |= row.strict
             used.append((name, bound))
         fixed = self.region.zeros if self.fixed is None else self.fixed
         # A variable that is not fixed is least at 1 if its coefficient is negative, and otherwise at 0.
         ones = [variable for variable, a in terms.items() if a < 0 and variable not in fixed]
-        excess += sum(terms[variable] for variable in ones)
-        excess += sum(a * self.values[variable] for variable, a in terms.items() if a and variable in self.values)
-        return Sum(terms, ones, excess, strict, used)
+        gaps += [terms[variable] for variable in ones]
+        gaps += [terms[variable] * self.values[variable] for variable in terms.keys() & self.values.keys()]
+        return Sum(terms, ones, add(gaps), strict, used)
 
     def _cut(self, cut: object) -> Row:
         keys, drawn = record(cut, "terms max proof"), self.region.drawn

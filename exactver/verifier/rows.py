@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from .instance import EVERYONE, Constraint, Instance, Matrix
-from .values import Number
+from .values import Number, add
 
 Name = tuple[Any, ...]  # of a row or a disjunction
 Variable = tuple[Any, ...]  # (holder, object), ("weight", path, n) or ("move", agent, from, to)
@@ -97,12 +97,13 @@ class Rows:
         if m.collective:
             rows = map(self.market, [("total",), *(("cost", o) for o in m.costs)])
             return all(row and row.holds(x) for row in rows)
-        left: dict[str, Number] = {**m.supply}
+        given: dict[str, list[Number]] = {good: [] for good in m.supply}
         for o, held in (entry for row in x.values() for entry in row.items()):
             for good in m.bundles.get(o, [o]):
-                left[good] -= held
-        supplied = all(spare == 0 if m.complete else spare >= 0 for spare in left.values())
-        return supplied and all(sum(row.values()) <= m.capacity[i] for i, row in x.items())
+                given[good].append(held)
+        left = (m.supply[good] - add(shares) for good, shares in given.items())
+        supplied = all(spare == 0 if m.complete else spare >= 0 for spare in left)
+        return supplied and all(add(row.values()) <= m.capacity[i] for i, row in x.items())
 
     def stability(self, name: Name) -> Row | None:
         (notion, i, o, *rest), m = name, self.instance

@@ -8,6 +8,7 @@ import tomllib
 from collections.abc import Collection
 from decimal import Decimal
 from fractions import Fraction
+from math import lcm
 from typing import Any
 
 MAX_FILE_BYTES = 500_000_000
@@ -105,6 +106,13 @@ def whole(value: object) -> int:
     result = amount(value)
     need(result.denominator == 1, "expected a whole number, found {}", value)
     return result.numerator
+
+
+def add(numbers: Collection[Number]) -> Number:
+    """Their sum, with one reduction to lowest terms in place of one for each."""
+    unit = lcm(*{x.denominator for x in numbers})
+    top = sum(x.numerator * (unit // x.denominator) for x in numbers)
+    return Fraction(top, unit) if top % unit else top // unit
 
 
 def text(value: Number) -> str:
