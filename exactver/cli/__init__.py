@@ -1,5 +1,6 @@
 """The `exactver` command. A subcommand's module is imported only when it runs."""
 
+import gc
 import io
 import os
 import sys
@@ -10,6 +11,7 @@ from typing import Any, NoReturn
 import click
 
 from exactver.cli.common import BAD_INPUT, UNDECIDED, warn
+from exactver.lp.deadline import OutOfTime
 from exactver.model.errors import InputError, unknown
 
 COMMANDS = {
@@ -20,6 +22,7 @@ COMMANDS = {
     "compare": ("exactver.cli.compare:compare", "Show rules side by side."),
     "lottery": ("exactver.cli.lottery:lottery", "Write an allocation as a lottery over assignments."),
     "draw": ("exactver.cli.lottery:draw", "Draw one assignment from a published seed."),
+    "schedule": ("exactver.cli.schedule:schedule", "Find eating rates that yield an allocation."),
     "convert": ("exactver.cli.convert:convert", "Write any input as one JSON instance."),
     "example": ("exactver.cli.example:example", "List the examples, or print one."),
     "fuzz": ("exactver.cli.fuzz:fuzz", "Search for counterexamples."),
@@ -57,6 +60,8 @@ class _Commands(click.Group):
             _end(f"Error: {error}", BAD_INPUT)
         except KeyboardInterrupt:
             _end("Undecided: interrupted.", UNDECIDED)
+        except OutOfTime:
+            _end("Undecided: the time limit was reached.", UNDECIDED)
         except MemoryError:
             _end("Undecided: out of memory.", UNDECIDED)
         except BrokenPipeError:
@@ -92,3 +97,4 @@ def main() -> None:
 
     Exit codes: 0 solved, holds or valid; 1 infeasible, fails or invalid; 2 bad input; 3 undecided.
     """
+    gc.set_threshold(100_000)  # a large instance is millions of objects with no cycle; collecting often finds nothing

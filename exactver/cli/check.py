@@ -1,13 +1,12 @@
 """`exactver check`."""
 
-import os
 import sys
 
 import click
 
 from exactver import api
 from exactver.cli import common
-from exactver.cli.evidence import Evidence, flag_words
+from exactver.cli.evidence import Evidence, as_argument, flag_words
 from exactver.cli.inputs import Source, instance_options, print_notes
 from exactver.formats import load_allocation
 from exactver.formats.files import split_sheet
@@ -55,8 +54,8 @@ def check(
     with common.undecided_if_interrupted(nothing if as_json else None):
         evidence = Evidence(source, certificate, report, time_limit, tables)
         instance = source.load()
-        given = _load(allocation, instance)
-        owned = None if endowment is None else _load(endowment, instance)
+        given = read_allocation(allocation, instance)
+        owned = None if endowment is None else read_allocation(endowment, instance)
         with common.progress("Checking") as progress:
             audit = api.check(
                 instance,
@@ -69,8 +68,7 @@ def check(
                 interruptible=True,
             )
         flags = flag_words(("--property", properties), ("--endowment", endowment), ("--snap", snap))
-        name = os.path.join(".", allocation) if allocation.startswith("-") else allocation
-        evidence.write_for_audit(audit, [name, *flags] + ["--all"] * everything)
+        evidence.write_for_audit(audit, [as_argument(allocation), *flags] + ["--all"] * everything)
     if as_json:
         common.print_json(audit_document(audit))
     else:
@@ -80,7 +78,7 @@ def check(
     sys.exit(_exit_code(audit))
 
 
-def _load(path: str, instance: Instance) -> Allocation:
+def read_allocation(path: str, instance: Instance) -> Allocation:
     notes: list[str] = []
     try:
         return load_allocation(path, instance, notes=notes)

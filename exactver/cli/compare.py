@@ -73,7 +73,7 @@ def _fill(
         try:
             entry.solution = api.solve(instance, rule=entry.rule, time_limit=seconds, progress=progress, **options)
         except InputError as error:
-            if error.place == "order":  # the user's mistake, and the same for every rule
+            if error.place.startswith("order"):  # the user's mistake, and the same for every rule
                 raise
             entry.refusal = error.cause
             return

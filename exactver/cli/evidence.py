@@ -12,6 +12,7 @@ from exactver import api
 from exactver.cli import common
 from exactver.cli.inputs import Source
 from exactver.formats.output import dumps, write_whole
+from exactver.lp import deadline
 from exactver.model.results import Audit, Solution
 
 
@@ -36,38 +37,49 @@ class Evidence:
         self._write_certificate(solution)
         if not self._report:
             return
-        words, audit = self._source.words, None
-        commands = [["solve", *words, *flags]]
+        audit, proof = None, self._certificate or "recheck-result.json"
+        commands = [["solve", *self._source.words, *flags]]
         if solution.status != "undecided":
-            commands[0] += ["--certificate", "recheck-result.json"]
-            commands.append(["verify", "recheck-result.json", "--instance", *words])
+            commands = self._proving(None if self._certificate else commands[0], proof)
         if solution.status == "solved":
-            left = None if self._end is None else max(0.0, self._end - time.monotonic())
             with common.progress("Checking for the report") as progress:
                 audit = api.check(
-                    solution.instance, solution.allocation, time_limit=left, progress=progress, interruptible=True
+                    solution.instance, solution, time_limit=self._left(), progress=progress, interruptible=True
                 )
-            commands += self._recheck(["recheck-result.json"])
+            commands += self._proving(["check", *self._source.words, as_argument(proof)], "recheck-verdicts.json")
         self._write_report(self._report, solution, audit, commands)
 
     def write_for_audit(self, audit: Audit, words: Sequence[str]) -> None:
         """`words` are ALLOCATION and the flags that say what to check."""
         self._write_certificate(audit)
         if self._report:
-            self._write_report(self._report, None, audit, self._recheck(words))
+            making = None if self._certificate else ["check", *self._source.words, *words]
+            commands = self._proving(making, self._certificate or "recheck-verdicts.json")
+            self._write_report(self._report, None, audit, commands)
 
-    def _recheck(self, words: Sequence[str]) -> list[list[str]]:
-        return [
-            ["check", *self._source.words, *words, "--certificate", "recheck-verdicts.json"],
-            ["verify", "recheck-verdicts.json", "--instance", *self._source.words],
-        ]
+    def _proving(self, making: list[str] | None, certificate: str) -> list[list[str]]:
+        """The command that makes a certificate, unless it exists, and the one that verifies it."""
+        verifying = ["verify", as_argument(certificate), "--instance", *self._source.words]
+        return [verifying] if making is None else [[*making, "--certificate", certificate], verifying]
+
+    def _left(self) -> float | None:
+        return None if self._end is None else max(0.0, self._end - time.monotonic())
 
     def _write_certificate(self, result: Solution | Audit) -> None:
-        if self._certificate and isinstance(result, Solution) and result.status == "undecided":
+        if not self._certificate:
+            return
+        if isinstance(result, Solution) and result.status == "undecided":
             common.warn(f"{self._certificate} was not written, since nothing was decided.")
-        elif self._certificate:
-            with common.progress("Writing the certificate"):
-                write_whole(self._certificate, dumps(api.certify(result)))
+            return
+        with common.progress("Writing the certificate"):
+            # Without a proof of its own, a solution is certified by a check, which is a search like any other.
+            searches = isinstance(result, Solution) and result._evidence is None
+            with deadline.time_limit(self._left() if searches else None):
+                document = api.certify(result)
+            write_whole(self._certificate, dumps(document))
+        if searches:
+            claims = ", ".join(f"{name}: {entry['verdict']}" for name, entry in document["verdicts"].items())
+            common.warn(f"{self._certificate} does not prove that this is the rule's outcome, only: {claims}.")
 
     def _write_report(
         self, path: str, solution: Solution | None, audit: Audit | None, commands: list[list[str]]
@@ -78,6 +90,11 @@ class Evidence:
         provenance = Provenance(self._hashes, [join(["exactver", *words]) for words in commands])
         with common.progress("Writing the report"):
             write_whole(path, render(solution, audit, provenance))
+
+
+def as_argument(path: str) -> str:
+    """A path that no command can take for a flag."""
+    return os.path.join(".", path) if path.startswith("-") else path
 
 
 def flag_words(*flags: tuple[str, object]) -> list[str]:

@@ -20,10 +20,13 @@ _TABLES = (".csv", ".tsv", ".xlsx", ".tex")
 # JSON under one of these names would only puzzle the program that opens it.
 _FOREIGN = (".xls", ".xlsm", ".ods", ".html", ".htm", ".pdf", ".toml", ".docx")
 _XLSX_CELL, _XLSX_COLUMNS = 32_767, 16_384
+# A workbook spells as _xHHHH_ what XML cannot hold, and the start of a name that looks like such a code.
+_UNFIT = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def export(result: Solution | Audit, path: FilePath) -> None:
     """Write the allocation of `result`. The suffix chooses: .csv, .tsv, .xlsx, .tex, and otherwise JSON."""
+    _need_result(result)
     data: str | bytes
     suffix = Path(path).suffix.lower()
     if not is_table(path):
@@ -35,7 +38,7 @@ def export(result: Solution | Audit, path: FilePath) -> None:
 
             data = write_tabular(rows)
         else:
-            data = _workbook(rows, path) if suffix == ".xlsx" else _delimited(rows, "," if suffix == ".csv" else "\t")
+            data = _workbook(rows, path) if suffix == ".xlsx" else delimited(rows, "," if suffix == ".csv" else "\t")
     write_whole(path, data)
 
 
@@ -43,6 +46,7 @@ def to_sympy(result: Solution | Audit) -> Any:
     """A `sympy.Matrix` of rationals: a row for each agent and a column for each object, in the instance's order."""
     import sympy
 
+    _need_result(result)
     instance, allocation = result.instance, _allocation(result)
     columns = {name: k for k, name in enumerate(instance.objects)}
     matrix = sympy.zeros(len(holders(instance)), len(columns))
@@ -58,6 +62,11 @@ def is_table(path: FilePath) -> bool:
     if suffix in _FOREIGN:
         raise InputError(f"cannot be written as {suffix}; choose .json, {', '.join(_TABLES)}", file=str(path))
     return suffix in _TABLES
+
+
+def _need_result(result: object) -> None:
+    if not isinstance(result, Solution | Audit):
+        raise InputError(f"expected what `solve` or `check` gives, found {brief(result)}")
 
 
 def _document(result: Solution | Audit) -> dict[str, Any]:
@@ -82,7 +91,7 @@ def _rows(instance: Instance, allocation: Matrix) -> list[list[str]]:
     return [["agent", *instance.objects], *([agent, *cells(agent)] for agent in instance.agents)]
 
 
-def _delimited(rows: list[list[str]], delimiter: str) -> bytes:
+def delimited(rows: list[list[str]], delimiter: str) -> bytes:
     """A spreadsheet would run a cell such as `=1+1`, so it gets an apostrophe, which our reader takes off again."""
     buffer = io.StringIO()
     writer = csv.writer(buffer, delimiter=delimiter)
@@ -104,7 +113,7 @@ def _workbook(rows: list[list[str]], path: FilePath) -> bytes:
     sheet.column_dimensions["A"].width = min(40, 2 + max(len(row[0]) for row in rows))
 
     def cell(value: str) -> Any:
-        result = WriteOnlyCell(sheet, value)
+        result = WriteOnlyCell(sheet, _UNFIT.sub(lambda match: f"_x{ord(match[0]):04X}_", value))
         result.data_type, result.number_format = "s", "@"
         return result
 
@@ -124,6 +133,3 @@ def _refuse_unfit(rows: list[list[str]], path: FilePath) -> None:
         raise refuse(f"a workbook holds at most {_XLSX_COLUMNS:,} columns")
     if any(len(cell) > _XLSX_CELL for row in rows for cell in row):
         raise refuse(f"a cell of a workbook holds at most {_XLSX_CELL:,} characters")
-    for name in (*rows[0], *(row[0] for row in rows)):
-        if re.search(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]", name):
-            raise refuse(f"a workbook cannot hold the control character in {brief(name)}")

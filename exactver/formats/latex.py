@@ -18,7 +18,7 @@ _ESCAPES = {
     '"': r"\texttt{\char34}",
     **{chr(code): rf"\texttt{{U+{code:04X}}}" for code in (*range(32), *range(127, 160), 0x2028, 0x2029)},
 }
-_LETTERS = {escape: letter for letter, escape in _ESCAPES.items()}
+_LETTERS = {escape: letter for letter, escape in _ESCAPES.items()} | {"{}": ""}
 _ESCAPED = re.compile("|".join(map(re.escape, _LETTERS)))
 _FRACTION = re.compile(r"\$?\\[dt]?frac\{([0-9]+)\}\{([0-9]+)\}\$?|\$([0-9./]+)\$")
 _BODY = re.compile(r"\\begin\{tabular\}\{[lcr| ]*\}(.*)\\end\{tabular\}", re.DOTALL)
@@ -26,9 +26,8 @@ _BODY = re.compile(r"\\begin\{tabular\}\{[lcr| ]*\}(.*)\\end\{tabular\}", re.DOT
 
 def write_tabular(rows: list[list[str]]) -> str:
     """The first row and the first column hold names, and the other cells numbers such as `2/3`."""
-    table = str.maketrans(_ESCAPES)
-    head = " & ".join(name.translate(table) for name in rows[0])
-    body = [" & ".join([name.translate(table), *map(_number, amounts)]) + r" \\" for name, *amounts in rows[1:]]
+    head = " & ".join(map(_name, rows[0]))
+    body = [" & ".join([_name(name), *map(_number, amounts)]) + r" \\" for name, *amounts in rows[1:]]
     opening = rf"\begin{{tabular}}{{l|{'c' * (len(rows[0]) - 1)}}}"
     return "\n".join([opening, head + r" \\", r"\hline", *body, r"\end{tabular}", ""])
 
@@ -41,6 +40,11 @@ def read_tabular(source: str) -> list[list[str]]:
         raise InputError("holds no plain tabular, such as `solve -o FILE.tex` writes")
     body = re.sub(r"(?<!\\)%.*|\\(?:hline|toprule|midrule|bottomrule)\b", "", match[1])
     return [[_cell(cell.strip()) for cell in re.split(r"(?<!\\)&", line)] for line in body.split(r"\\") if line.strip()]
+
+
+def _name(name: str) -> str:
+    escaped = "".join(_ESCAPES.get(letter, letter) for letter in name)
+    return escaped if escaped == escaped.strip() else "{}" + escaped + "{}"
 
 
 def _number(amount: str) -> str:

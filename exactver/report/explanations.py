@@ -97,8 +97,10 @@ class Explainer:
         direct = _distinct([limits.fact(*use) for use in cause.direct])
         if cause.rejected:
             direct.append(f"stability keeps {listed(cause.rejected, _MOST)} for agents of higher priority")
-        # The others' capacities are in most proofs and explain little, so they come last.
-        uses = sorted(cause.behind, key=lambda use: use[0][0] == "capacity")
+        # Capacities are in most proofs and explain little, unless they are all there is or objects eat too.
+        uses = [use for use in cause.behind if use[0][0] != "capacity"]
+        if self._instance.problem == "two-sided" or not (uses or direct):
+            uses = list(cause.behind)
         behind = [fact for fact in _distinct([limits.fact(*use) for use in uses]) if fact not in direct]
         searched = sorted(cause.searched, key=lambda name: name[0] == "capacity")
         if not direct:

@@ -19,12 +19,13 @@ _MARKET = ("capacity", "supply", "total", "cost")
 
 
 class Standing(NamedTuple):
-    """How an allocation stands to one limit. `state` is "binds", "slack" or "broken"."""
+    """How an allocation stands to one limit. `state` is "binds", "slack" or "broken". A supply names its `good`."""
 
     name: str
     value: str
     bounds: str
     state: str
+    good: str = ""
 
 
 class Limits:
@@ -126,7 +127,7 @@ class Limits:
                 if "allocations" in self._keys(path):
                     return f"the outcome must be a mixture that {self.noun(name)} allows"
                 side = rest[0] if rest else "max" if self.value(name) == row.high else "min"
-                bound = f"{shown(self._keys(path)[side])}"
+                bound = shown(self._keys(path)[side])
                 return f"{self.noun(name)} is at its {side}imum{' share' if rest else ''} of {bound}"
             case ("constraint", _, agent, _):
                 return f"{self.noun(name)} protects what {agent} started with"
@@ -159,7 +160,8 @@ class Limits:
         elif instance.problem != "voting":
             for good, supply in instance.supply.items():
                 least = supply if instance.complete else None
-                found.append(_between(f"supply of {good}", self.value(("supply", good)), least, supply))
+                standing = _between(f"supply of {good}", self.value(("supply", good)), least, supply)
+                found.append(standing._replace(good=good))
         return found
 
     def _standing(self, name: Name) -> Standing:

@@ -4,6 +4,7 @@ from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from hashlib import sha256
 from importlib.metadata import version
 from importlib.resources import files
@@ -21,27 +22,7 @@ from exactver.report.explanations import Explainer
 from exactver.verifier.certificate import digest, read_instance
 
 # The most lines of each list. What is cut off is counted, with the command that shows it.
-MOST = {"changes": 40, "limits": 200, "agents": 5_000, "entries": 8, "ranks": 10}
-
-_MEANINGS = {
-    "feasible": "It keeps every limit",
-    "sd-efficient": "No feasible allocation is better for someone and worse for nobody",
-    "ld-efficient": "It cannot be improved even for agents who care first of all for their best choices",
-    "unconstrained-sd-efficient": "It could not be improved even without the constraints",
-    "two-sided-sd-efficient": "It cannot be improved for agents and objects together",
-    "ordinally-egalitarian": "The worst off are as well off as they can be",
-    "equal-treatment": "Agents with the same ranking are treated alike",
-    "limited-equal-treatment": "Agents who are alike in every respect get the same",
-    "sd-envy-free": "Nobody could prefer the chances of someone of equal standing",
-    "weak-sd-envy-free": "Nobody must prefer the chances of someone of equal standing",
-    "sd-envy-free-all-pairs": "Nobody could prefer someone else's chances",
-    "weak-sd-envy-free-all-pairs": "Nobody must prefer someone else's chances",
-    "individually-rational": "Nobody is worse off than with her endowment",
-    "ex-ante-stable": "No chance of an object goes to someone while an agent of higher priority wants more of it",
-    "ex-post-stable": "It is a lottery over stable assignments",
-    "fractional-stable": "It respects priorities in the fractional sense",
-    "claimwise-stable": "No agent has a justified claim against one of lower priority",
-}
+MOST = {"changes": 40, "limits": 200, "agents": 5_000, "entries": 8, "ranks": 10, "supplies": 12}
 
 
 @dataclass(frozen=True)
@@ -56,15 +37,14 @@ def render(solution: Solution | None, audit: Audit | None, provenance: Provenanc
     """The page for a solution with the audit of its allocation, or for either alone."""
     result = solution if solution is not None else audit
     assert result is not None
-    folder = files("exactver.report") / "templates"
-    script = (folder / "find.js").read_text("utf-8")
+    script = _asset("find.js")
     context: dict[str, Any] = {
         "solution": solution,
         "audit": audit,
         "instance": result.instance,
         "provenance": provenance,
         "version": version("exactver"),
-        "style": Markup((folder / "report.css").read_text("utf-8")),
+        "style": Markup(_asset("report.css")),
         "script": Markup(script),
         "script_hash": b64encode(sha256(script.encode()).digest()).decode(),
         "allocation": None,
@@ -73,10 +53,11 @@ def render(solution: Solution | None, audit: Audit | None, provenance: Provenanc
         context |= _findings(result)
     else:
         context["instance_hash"] = digest(read_instance(result.instance.to_document()).canonical())
-    return _environment().from_string((folder / "report.html").read_text("utf-8")).render(context)
+    return _template().render(context)
 
 
-def _environment() -> jinja2.Environment:
+@cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         autoescape=True,
         undefined=jinja2.StrictUndefined,
@@ -85,8 +66,12 @@ def _environment() -> jinja2.Environment:
         finalize=lambda value: display.printable(value) if type(value) is str else value,
     )
     environment.filters.update(shown=display.shown, money=display.money, listed=display.listed)
-    environment.globals.update(wording=wording, pictures=pictures, shares=shares, most=MOST, meanings=_MEANINGS)
-    return environment
+    environment.globals.update(wording=wording, pictures=pictures, shares=shares, most=MOST)
+    return environment.from_string(_asset("report.html"))
+
+
+def _asset(name: str) -> str:
+    return (files("exactver.report") / "templates" / name).read_text("utf-8")
 
 
 def _findings(result: Solution | Audit) -> dict[str, Any]:
@@ -97,6 +82,9 @@ def _findings(result: Solution | Audit) -> dict[str, Any]:
     profile = shares.rank_profile(instance, allocation)
     lines = shares.profile_lines(instance, profile, min(len(profile), MOST["ranks"]))
     standings = explainer.limits.standings()
+    used_up = [s for s in standings if s.good and s.state == "binds"]
+    used_up = used_up if len(used_up) > MOST["supplies"] else []  # many go in one line, to keep the table short
+    reached = [s for s in standings if s.state == "broken" or (s.state == "binds" and not (used_up and s.good))]
     outcome = allocation.get(EVERYONE, {}) if is_collective(instance) else None
     # A faulty allocation may hold absurd amounts, for which a timeline means nothing.
     in_bounds = all(amount <= 1 for row in allocation.values() for amount in row.values())
@@ -108,7 +96,8 @@ def _findings(result: Solution | Audit) -> dict[str, Any]:
         "timeline": pictures.timeline(instance, allocation, timed) if in_bounds else None,
         "profile": lines,
         "profile_top": max((amount for _, amount in lines), default=Fraction(0)),
-        "reached": sorted((s for s in standings if s.state != "slack"), key=lambda s: s.state != "broken"),
+        "reached": sorted(reached, key=lambda standing: standing.state != "broken"),
+        "used_up": [standing.good for standing in used_up],
         "slack": [standing for standing in standings if standing.state == "slack"],
         "answers": [explainer.first_choice(eater) for eater in explainer.eaters[: MOST["agents"]]],
         "eaters": len(explainer.eaters),

@@ -1,6 +1,7 @@
 """The geometry of the heat map and the timeline. Floats appear here, as positions on the page and nothing else."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from exactver.report.shares import ordinal
 
 WIDTH = 900
 # Up to here a picture has room for names, and up to the smaller sizes for numbers too.
-_NAMED, _NUMBERED_ROWS, _NUMBERED_COLUMNS = 60, 60, 12
+_NAMED, _NAMED_COLUMNS, _NUMBERED_ROWS, _NUMBERED_COLUMNS = 60, 110, 60, 12
 _SHADES = (Fraction(1, 10), Fraction(1, 4), Fraction(1, 2), Fraction(3, 4), Fraction(1))
 SHADE_KEY = ("below 1/10", "from 1/10", "from 1/4", "from 1/2", "from 3/4", "1")
 _BANDS = (1, 2, 3, 5, 10)
@@ -37,6 +38,8 @@ def heat_map(instance: Instance, allocation: Matrix) -> dict[str, Any]:
     agents, objects = list(instance.agents), instance.objects
     if len(agents) <= _NUMBERED_ROWS and len(objects) <= _NUMBERED_COLUMNS:
         return {"rows": [(agent, [allocation[agent].get(name) for name in objects]) for agent in agents]}
+    given = {name for row in allocation.values() for name in row}
+    objects = tuple(name for name in objects if name in given)
     column = {name: k for k, name in enumerate(objects)}
     named = len(agents) <= _NAMED
     if not named:  # agents who mostly get the same object stand together, which shows the structure
@@ -45,16 +48,22 @@ def heat_map(instance: Instance, allocation: Matrix) -> dict[str, Any]:
     for y, agent in enumerate(agents):
         for name, amount in allocation[agent].items():
             paths.setdefault(shade(amount), []).append(f"M{column[name]} {y}h1v1h-1z")
-    left, top = 120 * named, 110 * (len(objects) <= _NAMED)
+    left, top = _room(agents) * named, _room(objects) * (len(objects) <= _NAMED_COLUMNS)
     return {
         "paths": {level: "".join(paths[level]) for level in sorted(paths)},
         "agents": agents if named else [],
         "objects": objects if top else [],
+        "columns": len(objects),
         "left": left,
         "top": top,
         "dx": min(40, (WIDTH - left) / max(1, len(objects))),
         "dy": 14 if named else min(14, 760 / len(agents)),
     }
+
+
+def _room(names: Sequence[str]) -> int:
+    """For labels, which the page cuts at 17 letters."""
+    return 14 + 7 * min(17, max(map(len, names), default=0))
 
 
 class Bar(NamedTuple):
@@ -115,4 +124,4 @@ def _ticks(events: set[Fraction], end: Fraction) -> list[tuple[str, str]]:
     for time in sorted(events or {end * k / 4 for k in range(1, 4)}):
         if time - ticks[-1] >= end / 14 and end - time >= end / 14:
             ticks.append(time)
-    return [(percent(time, end), shown(time)) for time in [*ticks, end]]
+    return [(percent(time, end), shown(time, 7)) for time in [*ticks, end]]
