@@ -28,7 +28,8 @@ def decode_legacy(data: bytes, notes: Notes) -> str:
         sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[:_SAMPLE_BYTES])
         example = f", with {brief(sample[0])}" if sample else ""
         name = re.sub(r"cp(?=125)", "Windows-", encoding)
-        notes.say(f"read as {name}{example}; if letters look wrong, save the file as UTF-8.")
+        tell = notes.say if encoding == _WESTERN else notes.warn
+        tell(f"read as {name}{example}; if letters look wrong, save the file as UTF-8.")
         return text
     raise InputError("is in an unknown encoding; save it as UTF-8")
 
@@ -45,7 +46,7 @@ def _refuse_mixed(data: bytes) -> None:
 
 def _candidates(data: bytes, words: bytes) -> list[str]:
     """Statistics fail on a few accented names, so a Latin code page that gives well-formed words comes first."""
-    if sum(byte > 127 for byte in words) * 2 <= len(words) + 4:
+    if sum(byte > 127 for byte in words) * 2 <= len(words) + 4 and not re.search(rb"[\x80-\xff]{5}", words):
         for encoding in (_WESTERN, *_LATIN):
             if all(map(_well_formed, words.decode(encoding, errors="replace").split(" "))):
                 return [encoding, _WESTERN, *_LATIN]
@@ -59,7 +60,7 @@ def _well_formed(word: str) -> bool:
         before, after = word[k - 1 : k] if k else "", word[k + 1 : k + 2]
         if letter.isascii() or letter in "\xa0’‘“”«»–—…´·°€®™":
             continue
-        if letter == "\ufffd" or (letter.isupper() and before.islower()):
+        if letter in "\ufffdƒ" or (letter.isupper() and before.islower()):
             return False
         if not letter.isalpha() and (before.isalpha() or after.isalpha()):
             return False

@@ -106,7 +106,7 @@ def decode(data: bytes, notes: Notes) -> str:
     if "\0" in text:
         raise InputError("is not a text file or an xlsx workbook")
     if "\r" in text:
-        text = re.sub(r"\r+\n|\r", "\n", text)
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if fenced := re.fullmatch(r"```\w*(\n.*\n)```\s*", text, re.DOTALL):  # pasted from a chat or a wiki
         text = fenced[1]

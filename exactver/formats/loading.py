@@ -65,14 +65,11 @@ def load(
     `notes`; without that list, the warnings among them go to `warnings`. Bad input raises `InputError`.
     """
     counts = {"supply": supply, "capacity": capacity}
+    several = quotas if isinstance(quotas, list | tuple) else [quotas]
     tables = _Tables(
         {key: value for key, value in counts.items() if isinstance(value, os.PathLike | str) and _is_file(value)},
         priorities and _path(priorities, "priorities"),
-        [
-            _path(item, "quotas")
-            for item in (quotas if isinstance(quotas, list | tuple) else [quotas])
-            if item is not None
-        ],
+        [_path(item, "quotas") for item in several if item is not None],
         cells and fields.choice(cells, CELLS, "value", "cells"),
         priority_cells and fields.choice(priority_cells, CELLS, "value", "priority_cells"),
         None if round_scores is None else min(whole(round_scores, "round_scores"), 1000),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
 from exactver.formats.files import Notes
@@ -99,8 +100,8 @@ def _ballot(kind: str, vote: dict[str, str], costs: dict[str, Fraction], place: 
     totals: dict[str, Fraction] = {}
     for name, given in zip(chosen, points):
         totals[name] = totals.get(name, 0) + given
-    levels = sorted({total for total in totals.values() if total > 0}, reverse=True)
-    return [[name for name, total in totals.items() if total == level] for level in levels]
+    ranked = sorted((name for name, total in totals.items() if total > 0), key=lambda name: -totals[name])
+    return [list(tier) for _, tier in groupby(ranked, totals.get)]
 
 
 def _items(cell: str) -> list[str]:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from exactver.model import fields
 from exactver.model.errors import InputError, brief
+from exactver.model.limits import MAX_PARTIAL_OBJECTS
 
 Tier = tuple[str, ...]
 Ranking = tuple[Tier, ...]
@@ -47,6 +48,8 @@ class RankingReader:
             for better, tier in pairwise(((), *self.ranking(chain, f"{place}.partial[{k}]"))):
                 for name in tier:
                     covers.setdefault(name, set()).update(better)
+                if len(covers) > MAX_PARTIAL_OBJECTS:
+                    raise InputError(f"a partial order may have at most {MAX_PARTIAL_OBJECTS:,} objects", place)
         try:
             order = list(TopologicalSorter({name: sorted(up) for name, up in covers.items()}).static_order())
         except CycleError as error:

@@ -41,6 +41,15 @@ def test_one_workbook_may_hold_every_table(write, notes):
         load(f"{path}#Seat")
 
 
+def test_a_cover_sheet_is_passed_over(write):
+    assert load(write({"Cover": [["Autumn"], ["Hello"]], "Sheet2": WISHES}, "b.xlsx")) == MARKET
+
+
+def test_numbers_kept_as_text_may_have_points_between_thousands(write):
+    path = write({"S": [["score", "x", "y"], ["i", "10,5", "2.000"]]}, "b.xlsx")
+    assert load(path).preferences["i"] == (("y",), ("x",))
+
+
 def test_a_guess_at_the_sheet_is_a_warning(write):
     with pytest.warns(UserWarning, match="read the sheet '2025'"):
         load(write({"2025": WISHES, "2026": WISHES}, "b.xlsx"))

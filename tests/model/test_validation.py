@@ -26,6 +26,7 @@ def constraint(kind, **keys):
         ({"preferences": {" ": []}}, "must not be empty"),
         ({"preferences": {"ann": {"partial": ["a > b", "b > a"]}}}, "cycle"),
         ({"preferences": {"ann": {"partial": ["a > b"]}}, "stability": "ex-ante"}, "partial orders"),
+        ({"preferences": {"ann": {"partial": [list(range(10**5))]}}}, "at most 1,000 objects"),
         ({"supply": {"a": -1}}, "^supply.a: must not be negative"),
         ({"supply": "unlimited"}, "^supply: expected a number"),
         ({"capacity": "1/2"}, "^capacity: must be a whole number"),

@@ -131,9 +131,7 @@ def _amount_column(table: Table, objects: Names) -> int | None:
         return titled[0]
     aside = headers.AGENT | headers.OBJECT | headers.ID | headers.RANK | headers.SCORE | headers.CHOICE | headers.TIME
     spare = [
-        k
-        for k in numeric
-        if k in table.columns[2:] and not headers.mentions(table.header[k], aside | headers.ATTRIBUTE)
+        k for k in numeric if k > table.columns[1] and not headers.mentions(table.header[k], aside | headers.ATTRIBUTE)
     ]
     if not spare:
         return None

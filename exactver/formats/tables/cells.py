@@ -102,11 +102,15 @@ class Numbers:
         if match is None:
             return False
         mark, separator = match[1], self._table.separator
-        if self._small or (mark == "." and separator is None):  # a workbook's own numbers come with a point
+        if self._small:
             return True
-        if len(self._marks) == 1:
+        # A workbook's own numbers come with a point and no last zero; beside text with commas they could be text too.
+        native = separator is None and mark == "." and not word.endswith("0")
+        if native and "," not in self._marks:
+            return True
+        if len(self._marks) == 1 and not native:
             return mark in self._marks
-        if mark == "." and not self._marks and separator != ";":
+        if mark == "." and not self._marks and separator not in (";", None):
             return True
         plain = word.replace(mark, "")
         raise InputError(

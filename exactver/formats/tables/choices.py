@@ -31,7 +31,7 @@ def numbered_columns(table: Table, sure: bool) -> Places:
         ((usual, size),) = Counter(stems.values()).most_common(1)
         chosen = [k for k in places if stems[k] == usual] if size > 1 or len(table.columns) == 2 else []
     elif chosen:
-        chosen += [k for k in places if not stems[k] and k not in chosen and k > chosen[0]]
+        chosen += [k for k in sorted(places.keys() - chosen) if not stems[k] and k > chosen[0]]
     columns: dict[int, list[int]] = {}
     for k in chosen:
         columns.setdefault(places[k], []).append(k)
@@ -57,9 +57,8 @@ def with_unnumbered(table: Table, places: Places) -> Places:
     usual, numeric = headers.stem(table.header[used[0]]), mostly_numbers(table.values(*used))
     others = [
         k
-        for k in table.columns[1:]
-        if k not in used
-        and (
+        for k in sorted(set(table.columns[1:]).difference(used))
+        if (
             headers.mentions(table.header[k], headers.CHOICE | headers.RESERVE)
             or headers.stem(table.header[k]) == usual
         )
@@ -69,8 +68,9 @@ def with_unnumbered(table: Table, places: Places) -> Places:
     first = headers.ordinal(table.questions.get(used[0], ("", table.header[used[0]]))[1]) or 0
     # pandas renames a repeated heading "Choice" to "Choice.1", "Choice.2", ...
     missing = first > 1 or table.header[used[0]].endswith(".1")
-    before = [[k] for k in others if k < min(used) and missing][-1:]
-    after = [[k] for k in others if k > max(used) and headers.mentions(table.header[k], _LATER)]
+    left, right = min(used), max(used)
+    before = [[k] for k in others if k < left and missing][-1:]
+    after = [[k] for k in others if k > right and headers.mentions(table.header[k], _LATER)]
     if first > 1 and not before and usual and set(usual) <= headers.CHOICE:
         raise InputError(
             f"the choices start at {table.title(used[0])}; head the first 'Choice 1'", table.lines(table.header)
@@ -82,7 +82,7 @@ def read_choices(table: Table, task: Task, places: Places) -> tuple[Rankings, st
     columns = [k for place in places for k in place]
     if len(columns) == 1 and _holds_lists(table, columns[0]):
         return read_lists(table, task, columns[0])
-    keys = key_columns(table, task.rankers, [k for k in table.columns if k not in columns])
+    keys = key_columns(table, task.rankers, sorted(set(table.columns).difference(columns)))
     ties = _ties(table, task.items, columns)
 
     def tiers(row: Row) -> list[list[tuple[str, int]]]:

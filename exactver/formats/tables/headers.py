@@ -68,7 +68,7 @@ _FILLERS = _words("of the your full at per")
 _KNOWN = AGENT | OBJECT | NAME | ID | CHOICE | RANK | SCORE | AMOUNT | SEATS | MAX | MIN | GROUP | TOTAL | REMARK
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 16)
 def tokens(heading: str) -> tuple[str, ...]:
     """The words and numbers of a heading, in lower case, singular, and without accents."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", heading[:300]) if not unicodedata.combining(c))

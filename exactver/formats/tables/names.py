@@ -135,11 +135,11 @@ def refuse_slips(names: Names, before: Iterable[str], listed: Collection[str]) -
     if missing and len(added) == len(listed):
         raise InputError(f"names none of the {names.what}s, which are {some(map(brief, missing))}")
     for name in sorted(added) if len(added) * len(missing) <= _MAX_COMPARED else ():
-        if near := misspelling(name, missing):
+        if near := misspelling(name, missing, likeness=0.7):
             raise InputError(f"has {brief(name)} where the preferences have {brief(near)}; spell them alike")
 
 
-def misspelling(name: str, others: Iterable[str]) -> str | None:
+def misspelling(name: str, others: Iterable[str], likeness: float = 0.85) -> str | None:
     """The name that `name` may be a slip for. "Room 12" and "Lab A" are no slips for "Room 13" and "Lab B"."""
 
     def marks(text: str) -> list[str]:
@@ -148,5 +148,5 @@ def misspelling(name: str, others: Iterable[str]) -> str | None:
     plain = {
         " ".join(headers.tokens(other)): other for other in others if other != name and marks(other) == marks(name)
     }
-    near = get_close_matches(" ".join(headers.tokens(name)), list(filter(None, plain)), n=1, cutoff=0.85)
+    near = get_close_matches(" ".join(headers.tokens(name)), list(filter(None, plain)), n=1, cutoff=likeness)
     return plain[near[0]] if near else None

@@ -7,7 +7,7 @@ from typing import Any
 
 from exactver.formats.tables import headers
 from exactver.formats.tables.cells import Numbers, is_nothing, mostly_numbers
-from exactver.formats.tables.groups import Attribute, Members, is_limit
+from exactver.formats.tables.groups import LIMIT, Attribute, Members, is_limit
 from exactver.formats.tables.names import Names, fold
 from exactver.formats.tables.table import Row, Table
 from exactver.model.display import counted
@@ -35,14 +35,8 @@ class _Limit:
 def bound_columns(table: Table) -> dict[str, int]:
     """The columns of "min" and "max". Empty if the table sets no limits."""
     found: dict[str, int] = {}
-    limits = [k for k in table.columns if is_limit(table, k)]
-    limits = [
-        k
-        for k in limits
-        if mostly_numbers(table.values(k))
-        or headers.is_only(table.header[k], headers.MIN | headers.MAX | headers.SEATS)
-        and k != table.columns[0]
-    ]
+    plain = [k for k in table.columns[1:] if headers.is_only(table.header[k], LIMIT)]
+    limits = [k for k in table.columns if is_limit(table, k) and (k in plain or mostly_numbers(table.values(k)))]
     least = [k for k in limits if headers.mentions(table.header[k], headers.MIN)]
     most = [k for k in limits if k not in least]
     most = [k for k in most if headers.mentions(table.header[k], headers.MAX)] or most
@@ -90,11 +84,14 @@ class QuotaReader:
             title = table.header[k]
             sides = [names for names in self._sides.values() if headers.mentions(title, names.words)]
             picks = [item for item in self._members.attributes if title and fold(item.title) == fold(title)]
-            picks = [item for item in picks if any(fold(cell) in item.members for cell in table.values(k))]
-            if picks:
+            matching = any(fold(cell) in item.members for item in picks for cell in table.values(k))
+            if matching or (picks and not sides and not headers.mentions(title, headers.NAME | headers.GROUP)):
                 self._picks[k] = picks[0]
             elif len(sides) == 1 and not self._is_label(k, sides[0]):
                 self._lists[k] = sides[0]
+            elif headers.is_only(title, headers.ATTRIBUTE - {"index", "unnamed"}):
+                cause = f"no table says who has which {brief(title)}; give one with a further --quotas"
+                raise InputError(f"{cause}, or head the column 'Name'", table.place(table.header, k))
             elif k > last and last in self._lists:  # members that run on past their heading
                 self._lists[k] = self._lists[last]
         for k in reversed(columns):
@@ -107,8 +104,9 @@ class QuotaReader:
 
     def _is_label(self, column: int, names: Names) -> bool:
         """Such as "Project group" or "School", where a later column lists the projects."""
-        later = [k for k in self.table.headed(names.words) if k > column and self._members.fit(names, k)]
-        return bool(later) and not self._members.fit(names, column)
+        if column not in self.table.columns[:2] or self._members.fit(names, column):
+            return False
+        return any(k > column and self._members.fit(names, k) for k in self.table.headed(names.words))
 
     def _classify_by_content(self, column: int) -> None:
         table = self.table
@@ -139,19 +137,7 @@ class QuotaReader:
         if headers.is_total(limit.name) and not any(row[k] for k in (*self._lists, *self._picks)):
             cause = f"{brief(limit.name)} could be a sum or a limit; delete the row, or write 'all' as its members"
             raise InputError(cause, self.table.lines(row))
-        for k, names in self._lists.items():
-            if (
-                not names.has(row[k])
-                and headers.mentions(row[k], _EACH)
-                and headers.is_only(row[k], _EACH | names.words)
-            ):
-                limit.each = names.what
-            elif row[k] and (members := self._members.read(names, row, k)) is not None:
-                limit.members.setdefault(names.what, []).extend(members)
-        if not self._picks and self._has_one_side and not any(row[k] for k in self._lists):
-            what = next(iter(self._lists.values())).what
-            limit.members[what] = []
-            self.table.notes.warn(f"{self.table.lines(row)} lists no {what}s, so it covers none; write 'all' for all.")
+        self._read_lists(limit, row)
         for k, attribute in self._picks.items():
             if row[k] and (fold(row[k]) in attribute.members or fold(row[k]) not in ("all", "any", "*")):
                 picked = self._picked(attribute, row, k)
@@ -163,16 +149,26 @@ class QuotaReader:
                 limit.bounds[key] = (value / 100 if titled else value, titled or row[k].endswith("%"))
         return limit
 
+    def _read_lists(self, limit: _Limit, row: Row) -> None:
+        for k, names in self._lists.items():
+            cell = row[k]
+            if headers.mentions(cell, _EACH) and headers.is_only(cell, _EACH | names.words) and not names.has(cell):
+                limit.each = names.what
+            elif cell and (members := self._members.read(names, row, k)) is not None:
+                limit.members.setdefault(names.what, []).extend(members)
+        if not self._picks and self._has_one_side and not any(row[k] for k in self._lists):
+            what = next(iter(self._lists.values())).what
+            limit.members[what] = []
+            self.table.notes.warn(f"{self.table.lines(row)} lists no {what}s, so it covers none; write 'all' for all.")
+
     def _is_percent(self, column: int) -> bool:
         title = self.table.header[column]
         return "%" in title or headers.mentions(title, frozenset({"percent", "percentage", "pct"}))
 
     def _picked(self, attribute: Attribute, row: Row, column: int) -> list[str]:
         """A supervisor may have no project this year, but only if everyone who has one is accounted for."""
-        listed = (
-            {fold(cell) for cell in self.table.values(column)} if fold(row[column]) not in attribute.members else None
-        )
-        if listed is not None and listed >= attribute.members.keys():
+        is_new = fold(row[column]) not in attribute.members
+        if is_new and set(map(fold, self.table.values(column))) >= attribute.members.keys():
             self.table.notes.warn(f"no {attribute.names.what} has {brief(row[column])} as {brief(attribute.title)}.")
             return []
         return attribute.select(row[column], self.table.place(row, column))
@@ -248,6 +244,8 @@ class QuotaReader:
         parts += [f"{word} is {brief(name)}" for word, name in list(self._members.by_number.items())[:1]]
         used = [*self._lists, *self._picks, *self._bounds.values(), *([] if self._label is None else [self._label])]
         table.notes.say(f"{counted(total, 'quota')}; {', '.join(parts)}.{table.ignoring(used)}")
+        if everyone := [limit.name for limit in limits if limit.name and limit.each == "object" and not limit.members]:
+            table.notes.say(f"{brief(everyone[0])} counts all agents, since the table picks none.")
         for names in self._sides.values():
             names.report(table.notes)
 

@@ -22,7 +22,7 @@ _MAX_COMPARED = 500
 def read_rankings(sheet: Table, task: Task) -> Rankings:
     """Who ranks -> tiers, best first. The names of `task` learn any new ones."""
     if len(sheet.columns) < 2:
-        raise InputError(f"has only one column, with commas, semicolons and tabs all tried as separators; {_SHAPES}")
+        raise InputError(f"has only one column (in a text file, commas, semicolons or tabs part them); {_SHAPES}")
     sheet = _upright(sheet, task)
     headed = _has_header(sheet, task)
     table = sheet.body(headed, lambda word: task.rankers.has(word) or task.items.has(word))

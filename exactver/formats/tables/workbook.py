@@ -34,7 +34,8 @@ def read_workbook(data: bytes, sheet: str | None, role: headers.Words, notes: No
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl reports each feature that it would not write back
             book = _open(data, values=False)
-            names = [page.title for page in book.worksheets if page.sheet_state == "visible" and _has_cells(page)]
+            pages = [page for page in book.worksheets if page.sheet_state == "visible"]
+            names = [page.title for page in pages if _is_table(page)] or [page.title for page in pages[:1]]
             name = _named(book, sheet) if sheet else _likeliest(names, role)
             rows = list(_rows(data, book[name]))
     except (InputError, MemoryError):
@@ -82,8 +83,9 @@ def _likeliest(names: list[str], role: headers.Words) -> str:
     return next((name for name in names if headers.mentions(name, role)), names[0])
 
 
-def _has_cells(page: Any) -> bool:
-    return any(cell.value is not None for _, cells in _cells(page) for cell in cells)
+def _is_table(page: Any) -> bool:
+    """A cover sheet has one cell in a row at most."""
+    return any(sum(cell.value is not None for cell in cells) > 1 for _, cells in _cells(page))
 
 
 def _cells(page: Any) -> Iterator[tuple[int, Any]]:
