@@ -89,14 +89,16 @@ class Explainer:
         else:
             if self._claim == "ver":
                 time = Fraction(when(self._rates[eater], level, bool(amount) or k > 0))
-            why = self._proved(self._duals.cause(eater, k), time, amount)
+            why = self._proved(eater, self._duals.cause(eater, k), time, amount)
         return Answer(eater, k, choice, amount, time, why)
 
-    def _proved(self, cause: Cause, time: Fraction | None, amount: Fraction) -> str:
+    def _proved(self, eater: str, cause: Cause, time: Fraction | None, amount: Fraction) -> str:
         limits = self.limits
         direct = _distinct([limits.fact(*use) for use in cause.direct])
         if cause.rejected:
             direct.append(f"stability keeps {listed(cause.rejected, _MOST)} for agents of higher priority")
+        if not direct and (("capacity", eater), False) in cause.behind and self._instance.problem != "two-sided":
+            direct.append(f"the rest of the capacity of {eater} is needed for other objects")
         # Capacities are in most proofs and explain little, unless they are all there is or objects eat too.
         uses = [use for use in cause.behind if use[0][0] != "capacity"]
         if self._instance.problem == "two-sided" or not (uses or direct):

@@ -122,6 +122,7 @@ def _ticks(events: set[Fraction], end: Fraction) -> list[tuple[str, str]]:
     """The times at which something changes, as far as their labels have room; with none given, the quarters."""
     ticks = [Fraction(0)]
     for time in sorted(events or {end * k / 4 for k in range(1, 4)}):
-        if time - ticks[-1] >= end / 14 and end - time >= end / 14:
+        room = end * (len(shown(time, 7)) + len(shown(ticks[-1], 7)) + 4) / 160
+        if min(time - ticks[-1], end - time) >= room:
             ticks.append(time)
     return [(percent(time, end), shown(time, 7)) for time in [*ticks, end]]

@@ -47,6 +47,14 @@ def test_a_minimum_for_others_is_named():
     assert reason == 'It closed at time 1/4: a ran out. Behind that: "reserve" is at its minimum of 3/4.'
 
 
+def test_an_agent_who_is_needed_elsewhere_is_told_so():
+    least = {"kind": "quota", "name": "quorum", "objects": ["b"], "min": "2/3"}
+    assert why({"preferences": {"1": "a > b"}, "constraints": [least]}, "1") == (
+        "It closed at time 1/3: the rest of the capacity of 1 is needed for other objects. "
+        'Behind that: "quorum" is at its minimum of 2/3.'
+    )
+
+
 def test_time_is_not_the_amount_when_rates_differ():
     first = Explainer(exactver.solve({"preferences": {"1": "a", "2": "a"}, "rates": {"1": 2}})).first_choice("1")
     assert (first.amount, first.time) == (Fraction(2, 3), Fraction(1, 3))
