@@ -65,3 +65,13 @@ def test_a_strict_market_of_100_gives_deferred_acceptance(stability):
     preferences = {agent: rng.sample(objects, 100) for agent in agents}
     market = Instance(preferences, priorities={o: rng.sample(agents, 100) for o in objects}, stability=stability)
     assert assert_certified(market).allocation == solve(market, rule="deferred-acceptance").allocation
+
+
+@pytest.mark.parametrize(
+    ("workload", "rule", "samples"),
+    [("fractional 12", "deferred-acceptance-uniform", 50), ("fractional 30", "fractional-deferred-acceptance", None)],
+)
+def test_means_of_stable_matchings_are_ex_post_stable(workload, rule, samples):
+    market = Instance.from_document(build(workload, 1))
+    audit = check(market, solve(market, rule=rule, samples=samples), "ex-post-stable")
+    assert verify(certify(audit)) == ["ex-post-stable holds"]

@@ -9,6 +9,7 @@ from itertools import chain
 from exactver.feasible.evidence import Evidence, membership_document
 from exactver.feasible.regions import feasible_set, is_plain
 from exactver.feasible.space import Space
+from exactver.lp.peeling import peel
 from exactver.lp.region import Conditions, Region
 from exactver.lp.search import Found, Leaf, Refutation, Search
 from exactver.lp.vectors import MINUS_ONE, ONE, ZERO, Vector, dot
@@ -53,11 +54,9 @@ def locate(space: Space, region: Region, point: Vector, counts: Counter[str] | N
         if not row.holds(point) and all(v in cells for v in row.terms):
             too_high = row.upper is not None and dot(row.terms, point) > row.upper
             return Leaf([(row.key, ONE if too_high else MINUS_ONE)])
-    if region.drawn is None:
-        if region.conditions.hold(point):
-            return Found(point, ZERO, [])
-    elif (region.conditions + region.drawn.conditions).hold(point):
-        return Found(point, ZERO, [(ONE, frozenset(v for v in point if v in cells))])
+    lottery = [] if region.drawn is None else peel(region.drawn, {v: point[v] for v in point if v in cells}, counts)
+    if lottery is not None and region.conditions.hold(point):
+        return Found(point, ZERO, lottery)
     held = replace(region, fixed={v: point.get(v, ZERO) for v in cells})
     return Search(held, counts).find(Conditions())
 

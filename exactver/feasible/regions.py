@@ -65,10 +65,11 @@ def _region(space: Space, notion: str | None, parts: list[Conditions], drawn: li
     region = Region(tuple(space.costs), all_of([base, *parts, kept]), fixed, start)
     if not drawn:
         return region
-    points = Region(
-        region.costs, all_of([base, *drawn, integrality(space)]), fixed if notion == "ex-post" else {}, start
+    region = replace(region, linked=len(space.pairs))
+    conditions = all_of([base, *drawn, integrality(space)])
+    return replace(
+        region, drawn=replace(region, conditions=conditions, fixed=fixed if notion == "ex-post" else {}, pool=[])
     )
-    return replace(region, drawn=points, linked=len(space.pairs))
 
 
 def _market_rows(space: Space) -> list[Row]:

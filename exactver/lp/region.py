@@ -1,12 +1,12 @@
 """A region: named linear rows over variables in [0,1], with lazy rows, disjunctions and generated columns."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from flint import fmpq
 
-from exactver.lp.vectors import ZERO, Vector, dot
+from exactver.lp.vectors import MINUS_ONE, ONE, ZERO, Vector, dot
 
 Key = tuple[Any, ...]
 
@@ -87,3 +87,25 @@ class Region:
     def is_polyhedral(self) -> bool:
         """Whether its rows alone describe it."""
         return self.is_convex and self.drawn is None
+
+    def ceilings(self) -> list[Row]:
+        """The listed rows and the variables' bounds, each as terms <= upper."""
+        rows = []
+        for row in self.conditions.rows:
+            if row.upper is not None:
+                rows.append(Row((*row.key, "upper"), row.terms, upper=row.upper))
+            if row.lower is not None:
+                rows.append(Row((*row.key, "lower"), {v: -a for v, a in row.terms.items()}, upper=-row.lower))
+        for v in (v for v in range(self.linked) if v not in self.fixed):
+            rows += [Row(("one", v), {v: ONE}, upper=ONE), Row(("zero", v), {v: MINUS_ONE}, upper=ZERO)]
+        return rows
+
+    def tight_at(self, point: Mapping[int, fmpq]) -> list[Row]:
+        """The ceilings that the point reaches, as equalities."""
+        return [replace(row, lower=row.upper) for row in self.ceilings() if dot(row.terms, point) == row.upper]
+
+    def face(self, tight: Sequence[Row]) -> "Region":
+        """The part of the region where these rows from `tight_at` hold."""
+        ends = {row.key[1]: ONE if row.key[0] == "one" else ZERO for row in tight if row.key[0] in ("one", "zero")}
+        rows = [row for row in tight if row.key[0] not in ("one", "zero")]
+        return replace(self, conditions=self.conditions + Conditions(rows), fixed={**self.fixed, **ends})

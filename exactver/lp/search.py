@@ -9,7 +9,7 @@ from flint import fmpq
 from exactver.lp.region import Conditions, Disjunction, Key, Region, Row
 from exactver.lp.simplex import Farkas
 from exactver.lp.system import Multipliers, System, keys_of
-from exactver.lp.vectors import MINUS_ONE, ONE, ZERO, Vector
+from exactver.lp.vectors import MINUS_ONE, ONE, ZERO, Vector, add_multiple, non_zero
 
 
 @dataclass(frozen=True)
@@ -164,14 +164,18 @@ class _Columns:
     """Ties the variables to a lottery over the drawn region, whose points are generated as they are needed."""
 
     def __init__(self, system: System, drawn: Region) -> None:
-        self._system, self._drawn, self._pricing = system, drawn, Search(drawn, system.lp.counts)
-        lp, linked = system.lp, range(system.region.linked)
+        self._system, self._drawn = system, drawn
+        lp, region = system.lp, system.region
         self._total = lp.add_row({}, ONE, ONE)
-        self._links = {v: lp.add_row({v: ONE}, ZERO, ZERO) for v in linked}
-        self._absent = {v for v in linked if system.region.fixed.get(v) == ZERO and v not in drawn.fixed}
+        self._links = {v: lp.add_row({v: ONE}, ZERO, ZERO) for v in range(region.linked)}
+        # A mean lies on a face only if all its points do, and that face is far quicker to search.
+        self._tight = drawn.tight_at(region.fixed) if len(region.fixed) >= region.linked else []
+        self._pricing = Search(drawn.face(self._tight), lp.counts)
         self._weights: dict[int, frozenset[int]] = {}
         for ones in drawn.pool:
-            self._add(ones)
+            point = dict.fromkeys(ones, ONE)
+            if all(row.holds(point) for row in self._tight):
+                self._add(ones)
 
     def lottery(self) -> list[tuple[fmpq, frozenset[int]]]:
         return [(weight, ones) for v, ones in self._weights.items() if (weight := self._system.lp.value(v))]
@@ -183,20 +187,30 @@ class _Columns:
         bound = by_row.get(self._total, ZERO)
         if not terms and bound >= ZERO:
             return Leaf(multipliers)
-        # Variables held at 0 may have any coefficient, so make it one that rules them out.
-        penalty = 100 * (sum(map(abs, terms.values()), abs(bound)) + ONE)
-        terms.update(dict.fromkeys(self._absent, -penalty))
-        answer = self._pricing.find(Conditions([Row(("gain",), terms, bound, rate=ONE)]), widest=penalty)
+        answer = self._pricing.find(Conditions([Row(("gain",), terms, bound, rate=ONE)]))
         if not isinstance(answer, Found):
-            return Leaf(multipliers, Cut(terms, bound, answer))
+            return Leaf(multipliers, self._lifted(terms, bound) if self._tight else Cut(terms, bound, answer))
         ones = frozenset(v for v in answer.point if v in self._links)
         self._drawn.pool.append(ones)
         self._add(ones)
         return None
 
+    def _lifted(self, terms: Vector, bound: fmpq) -> Cut:
+        """From a cut of the face to one of the drawn region: leaving the face costs more than any point can gain."""
+        search = Search(self._drawn, self._system.lp.counts)
+        penalty = 100 * (sum(map(abs, terms.values()), abs(bound)) + ONE)
+        while True:
+            lifted, limit = dict(terms), bound
+            for row in self._tight:
+                add_multiple(lifted, penalty, row.terms)
+                limit += penalty * (row.lower or ZERO)
+            answer = search.find(Conditions([Row(("gain",), non_zero(lifted), limit, rate=ONE)]))
+            if not isinstance(answer, Found):
+                return Cut(non_zero(lifted), limit, answer)
+            penalty *= penalty  # a row with fractional coefficients can be missed by very little
+
     def _add(self, ones: frozenset[int]) -> None:
-        if self._absent.isdisjoint(ones):
-            column = {self._links[v]: MINUS_ONE for v in sorted(ones)} | {self._total: ONE}
-            weight = self._system.lp.add_variable(ZERO, None, column)
-            self._system.lp.prefer(weight)
-            self._weights[weight] = ones
+        column = {self._links[v]: MINUS_ONE for v in sorted(ones)} | {self._total: ONE}
+        weight = self._system.lp.add_variable(ZERO, None, column)
+        self._system.lp.prefer(weight)
+        self._weights[weight] = ones
