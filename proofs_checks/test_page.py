@@ -1,0 +1,29 @@
+"""Each check compares its own evidence with the page. This compares all the rest of it."""
+
+from pathlib import Path
+
+from proofs_checks import page
+from proofs_checks.claims import PAGE, STALE, recorded
+
+LABELS = """
+    example:nonbi thm:verterminates thm:constrainedefficient thm:polynomial thm:ordinalegal rem:convex thm:symmetric
+    thm:dl rem:oneatatimever cor:stableandefficient cor:agentoptimal prop:sstablebothsides cor:polynomial
+    prop:efficientandstable prop:cwsenvyfree prop:strategyproof ex:fractionalnotex-post
+"""
+
+
+def test_the_page_is_current():
+    assert page.render(lambda entry: recorded(entry) or "") == PAGE.read_text(encoding="utf-8"), STALE
+
+
+def test_every_file_of_checks_is_on_the_page():
+    assert {path.stem for path in Path(__file__).parent.glob("test_*.py")} == {"test_page", *page.SECTIONS}
+
+
+def test_every_labelled_statement_and_table_entry_has_its_own_check():
+    entries = [entry for section in page.sections().values() for entry in section]
+    names = [entry.name for entry in entries]
+    assert len(set(names)) == len(names)
+    assert {entry.place for entry in entries} >= {f"`{label}`" for label in LABELS.split()}
+    assert sum(name.startswith("test_row_") for name in names) == 12
+    assert sum(name.startswith("test_cell_") for name in names) == 6 * 6
