@@ -134,3 +134,23 @@ class TestSnap:
             if low <= high:
                 inside = [value for value in fractions if low <= value <= high]
                 assert simplest_between(low, high) == min(inside, key=lambda value: (value.denominator, value))
+
+
+@pytest.mark.parametrize(("third", "verdict"), [((0, 0, 0, 0), "holds"), (("1/2", "1/4", "1/2", "1/3"), "fails")])
+def test_ld_efficiency_where_only_a_mean_outside_the_set_would_dominate(third, verdict):
+    def point(a, b, c, d):
+        return {1: {"a": a, "b": b}, 2: {"c": c, "d": d}}
+
+    points = [point("1/2", "1/4", "1/2", "1/4"), point("3/4", 0, "1/2", 0), point("1/2", 0, "3/4", 0), point(*third)]
+    either = {"kind": "any_of", "options": [[{"kind": "hull", "allocations": [each]}] for each in points]}
+    audit = check(Instance({1: "a > b", 2: "c > d"}, constraints=[either]), points[0], "ld-efficient")
+    assert verify(certify(audit)) == [f"ld-efficient {verdict}"]
+    assert audit["ld-efficient"].evidence["kind"] == ("no-better" if verdict == "holds" else "better")
+
+
+def test_an_endowment_and_a_quota_are_different_roles():
+    floor = {"kind": "quota", "agents": [2], "objects": ["a"], "min": "1/4"}
+    owned = {"kind": "endowment", "allocation": {1: {"a": "1/4"}}}
+    market = Instance({1: "a > b", 2: "a > b"}, constraints=[floor, owned])
+    audit = check(market, {1: {"a": "1/4"}, 2: {"a": "3/4"}}, "limited-equal-treatment")
+    assert verify(certify(audit)) == ["limited-equal-treatment holds"]

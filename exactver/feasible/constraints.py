@@ -69,13 +69,13 @@ def linear_rows(space: Space, constraint: Quota | Share | Linear | Welfare | End
     return [Row(key, terms, _bound(constraint.min), _bound(constraint.max))]
 
 
-def endowment_rows(space: Space, endowment: Matrix, path: str) -> list[Row]:
+def endowment_rows(space: Space, endowment: Matrix, path: str, every_tier: bool = False) -> list[Row]:
     """A tier of which she owns nothing needs no row: the one before it says as much."""
     point, rows = space.point(endowment), []
     for agent, eater in space.agents.items():
         totals = eater.totals(point)
         for k, owned in enumerate(accumulate(totals)):
-            if totals[k]:
+            if totals[k] or every_tier:
                 rows.append(Row(("constraint", path, agent, k), ones(eater.cells(k + 1)), owned))
     return rows
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from exactver.feasible.constraints import linear_rows
+from exactver.feasible.constraints import endowment_rows, linear_rows
 from exactver.feasible.space import Space
 from exactver.model.allocation import Matrix
-from exactver.model.constraints import AnyOf, Constraint, ExPost, Hull, Integral
+from exactver.model.constraints import AnyOf, Constraint, Endowment, ExPost, Hull, Integral
 from exactver.model.instance import Instance, priority_tier, rate_of
 
 
@@ -108,7 +108,10 @@ def _parts(space: Space, constraint: Constraint) -> Sequence[_Table | _Nest]:
             return [_Nest("any_of", frozenset(_nest("all", space, option) for option in constraint.options))]
         case Hull():
             return [_Nest("hull", frozenset(_table(None, allocation) for allocation in constraint.allocations))]
-    rows = linear_rows(space, constraint, "")
+        case Endowment():
+            rows = endowment_rows(space, constraint.allocation, "", every_tier=True)
+        case _:
+            rows = linear_rows(space, constraint, "")
     return [_table((row.lower, row.upper), space.allocation(dict(row.terms))) for row in rows]
 
 
