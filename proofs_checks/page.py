@@ -46,10 +46,10 @@ python -m proofs_checks                  # run all, and write this page
 ```
 
 Claims are paraphrased, and placed by their LaTeX labels. In an instance, `1: a > b ~ c` is an agent's ranking and
-`a: 1 > 2` an object's priorities; an object that is not listed has none. In the paper's model every object is given out.
+`a: 1 > 2` an object's priorities; an object not listed has none. In the paper's model every object is given out.
 Generated markets have strict rankings and unit capacities unless the row or its section says otherwise.
 
-VER runs without shortcuts. "Algorithm 1 on z3" is the printed algorithm, line by line, in code that shares nothing with
+VER runs without shortcuts. "Algorithm 1 on z3" is the printed algorithm, in code that shares nothing with
 exactver. Certificates cover verdicts and the outcomes of vigilant rules; those of other rules are only computed.
 The samples are small so that the checks run in a minute. For longer searches, use `exactver fuzz`.
 """

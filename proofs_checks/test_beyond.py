@@ -92,6 +92,6 @@ def test_two_sided_is_voting():
 def test_partial_orders():
     evidence = no_counterexample(generated("partial", 60), lambda d: holds(d, solve(d), "sd-efficient"))
     return (
-        evidence
-        + " to SD-efficiency over all upper sets, in our reading of the paper's sketch. Ordinal egalitarianism is not defined there."
+        evidence + " to SD-efficiency over all upper sets, in our reading of the paper's sketch. "
+        "Ordinal egalitarianism is not defined there."
     )

@@ -149,10 +149,7 @@ def test_thm_ordinalegal():
     evidence = no_counterexample(sample(CONVEX, 40), lambda d: holds(d, literal(d).allocation, "ordinally-egalitarian"))
     whole = market("a > b > c", "a > c > b", "c > a > b") | INTEGRAL
     assert not holds(whole, certified(whole), "ordinally-egalitarian")
-    return (
-        evidence
-        + " with Algorithm 1 on z3. Convexity is needed: it fails on the integral allocations of a 3 x 3 market."
-    )
+    return evidence + " with Algorithm 1 on z3. Convexity is needed: it fails on integral 3 x 3 allocations."
 
 
 @claim("`rem:convex`", "On a convex set the order of the agents does not matter.", SUPPORTED)
@@ -168,7 +165,7 @@ def test_rem_convex():
 
 
 def _with_pooled_twin(document):
-    """A new last agent copies agent 1. Constraints see only the sum of their rows, so the set is convex for the pair."""
+    """A new last agent copies agent 1. Constraints see only their rows' sum, so the set is convex for the pair."""
 
     def shared(c):
         if "options" in c:
@@ -215,4 +212,7 @@ def test_integral_rounds():
     assert literal(tied).deltas == [r.delta for r in certified(tied).rounds] == [2]
     documents = [*sample(Family(objects=(2, 4), capacity=2), 15), *sample(Family(objects=(2, 4), ties=True), 15)]
     evidence = no_counterexample(documents, lambda d: {r.delta for r in solve(d | INTEGRAL).rounds} == {1})
-    return f"Two agents of capacity 2, each with her own two tied favourites, finish in one round of length 2. {evidence} under the condition."
+    return (
+        "Two agents of capacity 2, each with her own two tied favourites, finish in one round of length 2. "
+        f"{evidence} under the condition."
+    )

@@ -43,7 +43,8 @@ def test_row_controlled_consuming():
 
     owners = sample(Family(agents=(3, 5), complete=True, constraints="endowment"), 30)
     return no_counterexample(owners, test) + (
-        " to two properties that the abstract of Athanassoglou and Sethuraman gives their rule: individual rationality, "
+        " to two properties that the abstract of Athanassoglou and Sethuraman gives their rule: "
+        "individual rationality, "
         "and SD-efficiency among all allocations."
     )
 

@@ -37,7 +37,10 @@ def test_prop_efficientandstable():
     problem = oracle.Problem(ONE_STABLE)
     assert problem.stable_matchings == [problem.point(matching("abc"))]
     assert oracle.beats(problem, problem.point(matching("bac")), problem.point(matching("abc")), "sd-efficient")
-    return "Each of the proof's four zeros is certified. They leave only the identity matrix, which the printed swap dominates."
+    return (
+        "Each of the proof's four zeros is certified. They leave only the identity matrix, "
+        "which the printed swap dominates."
+    )
 
 
 @claim(
@@ -71,7 +74,8 @@ def test_proof_of_efficientandstable_matrix():
     "`prop:cwsenvyfree`",
     "There may be no allocation that is claimwise stable and weakly SD-envy-free.",
     CORRECTED,
-    "True if envy counts between all pairs. The printed definition counts it only between agents with the same priorities.",
+    "True if envy counts between all pairs. "
+    "The printed definition counts it only between agents with the same priorities.",
 )
 def test_prop_cwsenvyfree():
     only = only_claimwise_stable_allocation()
@@ -90,7 +94,8 @@ def test_prop_cwsenvyfree():
     peers = sample(Family(agents=(3, 5), ties=True, priorities="weak", complete=True), 100, has_peers)
     return (
         "In the cited instance no two agents share priorities, so its stable allocation passes the printed definition; "
-        "over all pairs it fails. With unit capacities no other instance seems to serve: fractional deferred acceptance "
+        "over all pairs it fails. With unit capacities no other instance seems to serve: "
+        "fractional deferred acceptance "
         f"is claimwise stable and SD-envy-free between such agents. {no_counterexample(peers, test)} that have them."
     )
 
@@ -127,7 +132,7 @@ def _truthful_outcomes():
         assert maximum(under(notion, MANIPULABLE), [["3", "c", 1]]) == 0
         assert all(holds(under(notion, MANIPULABLE), matching(ends), "sd-efficient") for ends in ("bca", "cba"))
     family = mixture({"bca": 1 - ALPHA, "cba": ALPHA})
-    # The other two stable sets are convex, so their ends suffice. Here an equality counts only if it holds for all alpha.
+    # The other two stable sets are convex, so the ends suffice. An equality counts only if it holds for all alpha.
     assert oracle.Problem(MANIPULABLE).is_stable(family, "ex-ante") is True
     w = _lottery_on_the_face()
     assert _improves_unless_zero(MANIPULABLE, w, {"bca": w["bca"] + w["acb"], "cba": w["cba"] + w["cab"]}) == {
@@ -153,7 +158,8 @@ def _forced_outcome(liar, other, best, blocked):
 
 @claim(
     "`prop:strategyproof`",
-    "No rule is weakly SD-strategyproof, stable and constrained efficient, for ex-ante, ex-post or fractional stability.",
+    "No rule is weakly SD-strategyproof, stable and constrained efficient, for ex-ante, "
+    "ex-post or fractional stability.",
     CERTIFIED,
 )
 def test_prop_strategyproof():
@@ -167,7 +173,8 @@ def test_prop_strategyproof():
         tempted.append(sympy.solveset(first > 0, ALPHA, unit))
     assert tempted == [sympy.Interval.Lopen(0, 1), sympy.Interval.Ropen(0, 1)] and sympy.Union(*tempted) == unit
     return (
-        "For each notion and each of the three profiles, certificates bound the stable set. Identities in sympy then show "
+        "For each notion and each of the three profiles, certificates bound the stable set. "
+        "Identities in sympy then show "
         "that the truthful outcome is some p^alpha, and that the misreports force p^0 and p^1. "
         "Agent 1 gains for alpha in (0, 1], and agent 2 for alpha in [0, 1)."
     )
@@ -177,7 +184,8 @@ def test_prop_strategyproof():
     "its proof, first sentence",
     "In all profiles of the proof the three notions have the same stable allocations.",
     CORRECTED,
-    "They do in the truthful profile. After a misreport only the constrained efficient one is the same, which suffices.",
+    "They do in the truthful profile. After a misreport only the constrained efficient one is the same, "
+    "which suffices.",
 )
 def test_proof_of_strategyproof_stable_sets():
     lied, halves = misreported(MANIPULABLE, "1", LIE), mean(matching("bca"), matching("cab"))
@@ -186,7 +194,10 @@ def test_proof_of_strategyproof_stable_sets():
     w = _lottery_on_the_face()
     assert all(holds(MANIPULABLE, matching(objects), f"{notion}-stable") for objects in w for notion in NOTIONS[:3])
     assert oracle.Problem(MANIPULABLE).is_stable(bistochastic(("3", "c")), "ex-ante") is True
-    return "After agent 1's misreport, the even lottery over giving agents 1, 2, 3 the objects b, c, a or c, a, b is ex-post but not ex-ante stable."
+    return (
+        "After agent 1's misreport, the even lottery over giving agents 1, 2, 3 the objects b, c, a or c, a, "
+        "b is ex-post but not ex-ante stable."
+    )
 
 
 @claim("before the impossibilities", "Under each of the four notions VER is not weakly SD-strategyproof.", CERTIFIED)
@@ -194,7 +205,10 @@ def test_ver_is_manipulable():
     assert all(gains_by(under(notion, MANIPULABLE), "1", LIE) for notion in NOTIONS[:3])
     document = market("a > b > c", "b > a > c", "b > a > c", a="2 > 1 ~ 3", b="1 > 3 > 2", c="1 ~ 3 > 2")
     assert gains_by(under("claimwise", document), "3", "a > b > c")
-    return f"The proof's instance serves for three. For claimwise stability, agent 3 gains by a > b > c in {shown(document)}."
+    return (
+        "The proof's instance serves for three. For claimwise stability, "
+        f"agent 3 gains by a > b > c in {shown(document)}."
+    )
 
 
 @claim(

@@ -92,7 +92,10 @@ def test_many_to_many_equal_treatment():
     outcome = certified(under("ex-ante", document))
     assert outcome.allocation["2"]["b"] == 1 and not holds(document, outcome, "limited-equal-treatment")
     assert "limited-equal-treatment" not in exactver.check(under("ex-ante", document), outcome)
-    return f"In {shown(document)}, agent 2 gets all of b. The stable set is not convex for the pair, so `check` does not expect equal treatment here."
+    return (
+        f"In {shown(document)}, agent 2 gets all of b. The stable set is not convex for the pair, "
+        "so `check` does not expect equal treatment here."
+    )
 
 
 @claim("`exactver check`", "The outcome of VER has every property that is checked by default.", SUPPORTED)

@@ -39,7 +39,8 @@ def test_eating_under_any_ceilings():
     crossing = sample(Family(agents=(3, 4), constraints="quota"), 40, only_ceilings)
     evidence = no_counterexample(crossing, lambda d: solve(d).allocation == direct.generalized_serial(d))
     return (
-        "It does leave part of b uneaten. The obstacle is completeness, though, and not the crossing: where objects may "
+        "It does leave part of b uneaten. The obstacle is completeness, though, and not the crossing: "
+        "where objects may "
         f"be left over, it agrees with VER under any upper quotas. {evidence}."
     )
 
@@ -87,7 +88,8 @@ def test_trading_and_strong_stability():
     assert not holds(under("ex-ante", TRADERS), before, "sd-efficient")
     assert dominates(*([level for i in "123" for level in prefixes(TRADERS, p, i)] for p in (after, before)))
     return (
-        "By the abstract of Kesten and Ünver, the outcome before trading dominates all other strongly ex-ante stable ones. "
+        "By the abstract of Kesten and Ünver, "
+        "the outcome before trading dominates all other strongly ex-ante stable ones. "
         f"On {shown(TRADERS)} trading improves on it, so the text and the footnote cannot both hold."
     )
 

@@ -53,8 +53,8 @@ def test_any_rates_are_efficient():
     documents = sample(Family(**SHAPE, constraints=KINDS, rates=True), 30, lambda d: d["rates"])
     evidence = no_counterexample(documents, lambda d: holds(d, literal(d).allocation, "ld-efficient"))
     return (
-        evidence
-        + " with piecewise constant rates. An agent whose rate ends in 0 takes what is left at the end; the paper leaves that case unsaid."
+        evidence + " with piecewise constant rates. An agent whose rate ends in 0 takes what is left at the end; "
+        "the paper leaves that case unsaid."
     )
 
 
@@ -69,7 +69,10 @@ def test_example_segment_is_efficient():
     gaps = [sympy.expand(a - b) for a, b in zip(problem.prefixes(point(s), "1"), problem.prefixes(point(t), "1"))]
     assert gaps == [(s - t) / 6, (t - s) / 6, 0]
     assert all(holds(SEGMENT, p, "sd-efficient") for p in (P, Q, mean(P, Q)))
-    return "By sympy, any move along it changes agent 1's first two cumulative totals in opposite directions. Certified at p, q and the middle."
+    return (
+        "By sympy, any move along it changes agent 1's first two cumulative totals in opposite directions. "
+        "Certified at p, q and the middle."
+    )
 
 
 @claim(
@@ -83,7 +86,10 @@ def test_example_segment_rates():
     assert not holds(SEGMENT, Q, "ld-efficient")
     for order in permutations("123"):
         assert certified(in_turns(SEGMENT, [(i, 3) for i in order])).allocation == P
-    return "VER yields p, with equal rates and in every order of turns. q is not LD-efficient, so by `thm:dl` it is out of reach."
+    return (
+        "VER yields p, with equal rates and in every order of turns. q is not LD-efficient, "
+        "so by `thm:dl` it is out of reach."
+    )
 
 
 @claim("after the segment", "Without constraints, SD- and LD-efficiency coincide.", SUPPORTED)
@@ -125,7 +131,8 @@ def test_thm_dl():
         return True
 
     return no_counterexample(sample(CONVEX, 15), test) + (
-        ", both ways: random turns end LD-efficient, and `eating_schedule` leads back to each LD-efficient allocation tried."
+        ", both ways: random turns end LD-efficient, "
+        "and `eating_schedule` leads back to each LD-efficient allocation tried."
     )
 
 

@@ -276,7 +276,10 @@ def test_cell_uniform_envy():
 
 @cell("uniform deferred acceptance", "weak SD-envy-freeness", "-", PARTLY)
 def test_cell_uniform_weak_envy():
-    return f"Over all pairs, {no_stable_rule(f'{WEAK_ENVY}-all-pairs')}. As defined it may be +. {always(UNIFORM, WEAK_ENVY, size=100)}."
+    return (
+        f"Over all pairs, {no_stable_rule(f'{WEAK_ENVY}-all-pairs')}. As defined, it may be weakly SD-envy-free. "
+        f"{always(UNIFORM, WEAK_ENVY, size=100)}."
+    )
 
 
 @cell("uniform deferred acceptance", "limited equal treatment", "-", CORRECTED, "It is +, as the text says.")
@@ -296,7 +299,7 @@ def test_cell_trading_constrained_efficiency():
     assert holds(under("ex-ante", CROSSED), solve(CROSSED, FRACTIONAL), "sd-efficient")
     return (
         dominated(FRACTIONAL, CROSSED, NOTIONS[1:])
-        + ", ex post and under the weaker notions; there no trade keeps ex-ante stability. The + is untested."
+        + ", ex post and under the weaker notions; there no gain keeps ex-ante stability. The + is untested."
     )
 
 

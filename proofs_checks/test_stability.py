@@ -106,8 +106,10 @@ def test_fractional_is_ex_post_when_strict():
         return all(holds(document, p.allocation, "ex-post-stable") for p in points)
 
     return (
-        f"In {shown(DOUBLE_FRACTIONAL)}, giving b to agent 1 and halving a and c is fractionally but not ex-post stable. "
-        f"{no_counterexample(sample(STRICT, 20), test)} with unit capacities, at several fractionally stable points each."
+        f"In {shown(DOUBLE_FRACTIONAL)}, giving b to agent 1 and halving a and c is fractionally but "
+        "not ex-post stable. "
+        f"{no_counterexample(sample(STRICT, 20), test)} with unit capacities, "
+        "at several fractionally stable points each."
     )
 
 
@@ -194,7 +196,8 @@ def test_cor_agentoptimal():
     family = Family(agents=(2, 3), objects=(2, 4), priorities="strict", capacity=2, stability=NOTIONS[:2])
     return (
         "On the two markets with a capacity of 2 above, the outcome is not even ex-post stable. "
-        f"{unit} with unit capacities. {searched(family, 40, against='deferred-acceptance')} with capacities, ex ante and ex post."
+        f"{unit} with unit capacities. {searched(family, 40, against='deferred-acceptance')} with capacities, "
+        "ex ante and ex post."
     )
 
 
@@ -285,7 +288,8 @@ def test_cor_polynomial():
         return True
 
     return no_counterexample([*sample(WEAK, 15), *sample(CAPACITIES, 15)], test) + (
-        " to the reduction to `thm:polynomial`: the printed inequalities, at most m n and m n^2, give the same outcome as the named notions."
+        " to the reduction to `thm:polynomial`: the printed inequalities, at most m n and m n^2, "
+        "give the same outcome as the named notions."
     )
 
 
@@ -327,7 +331,10 @@ def test_example_fractional_outcome():
     outcome = certified(document).allocation
     assert outcome == matrix(*["0 0 2/5 1/5 2/5"] * 2, "1/3 1/15 0 8/15 1/15", *["1/3 7/15 1/10 1/30 1/15"] * 2)
     assert not holds(document, FIVE_PRINTED, "ordinally-egalitarian") and not holds(FIVE, outcome, "ex-post-stable")
-    return f"p is not ordinally egalitarian. VER gives agents 1 and 2 {row(outcome['1'])}; agent 3 {row(outcome['3'])}; agents 4 and 5 {row(outcome['4'])}."
+    return (
+        f"p is not ordinally egalitarian. VER gives agents 1 and 2 {row(outcome['1'])}; "
+        f"agent 3 {row(outcome['3'])}; agents 4 and 5 {row(outcome['4'])}."
+    )
 
 
 @claim("the last example", "The matrix of claimwise VER for five agents.", REPRODUCED)
@@ -349,7 +356,10 @@ def test_example_eight_agents():
     assert mean(*drawn) == EIGHT_PRINTED and all(holds(EIGHT, each, "ex-ante-stable") for each in drawn)
     assert not holds(EIGHT, EIGHT_PRINTED, "ex-ante-stable")
     assert certified(under("ex-ante", EIGHT)).allocation["1"]["e"] == Fraction(1, 2)
-    return "All 64 entries agree, with the rankings completed alphabetically. The four printed matchings are stable, and have that mean."
+    return (
+        "All 64 entries agree, with the rankings completed alphabetically. "
+        "The four printed matchings are stable, and have that mean."
+    )
 
 
 @claim("the last example", "The four notions give four different rules.", CERTIFIED)
