@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 
 from flint import fmpq
 
+from exactver.lp.basis import Bound
 from exactver.lp.region import Key, Region, Row
-from exactver.lp.simplex import Bound, Farkas, Simplex
+from exactver.lp.simplex import Farkas, Simplex
 from exactver.lp.vectors import ONE, ZERO, Vector
 
 Multipliers = list[tuple[Key, fmpq]]
