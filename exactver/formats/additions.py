@@ -6,13 +6,14 @@ from typing import Any
 
 from exactver.formats.files import FilePath, reading
 from exactver.formats.tables import headers
+from exactver.formats.tables.bounds import bound_columns
 from exactver.formats.tables.cells import is_number
 from exactver.formats.tables.counts import Counts, find_counts, read_counts
 from exactver.formats.tables.groups import Attribute, key_column, read_attributes
 from exactver.formats.tables.identity import row_names
 from exactver.formats.tables.names import Names, refuse_slips
 from exactver.formats.tables.opening import read_table
-from exactver.formats.tables.quotas import QuotaReader, bound_columns
+from exactver.formats.tables.quotas import QuotaReader
 from exactver.formats.tables.rankings import read_rankings
 from exactver.formats.tables.scores import Task
 from exactver.formats.tables.table import Table, is_footnote

@@ -167,7 +167,7 @@ def _from_table(content: str | bytes, told: Notes, tables: _Tables) -> dict[str,
     from exactver.formats.tables.rankings import read_rankings
     from exactver.formats.tables.scores import Task
 
-    sheet = as_table(content, told, headers.CHOICE - {"priority"} | {"response"})
+    sheet = as_table(content, told, headers.CHOICE - {"priority"} | {"response"} | headers.AGENT)
     expected: list[str] = []
     if "supply" in tables.counts:
         tables.seats = open_counts(tables.counts["supply"], "supply", told.lines, Names("object"))

@@ -1,5 +1,6 @@
 """An allocation from a table: a matrix, a row per pair with its amount, or a row per agent with what she got."""
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 
@@ -13,10 +14,15 @@ from exactver.formats.tables.pairs import name_columns
 from exactver.formats.tables.scores import TICKS
 from exactver.formats.tables.table import Row, Table
 from exactver.model.allocation import EVERYONE, Allocation
+from exactver.model.display import shown
 from exactver.model.errors import InputError, brief
 from exactver.model.instance import Instance, holders, is_collective
 
 _UNPLACED = NOTHING | {"", "unassigned", "unmatched", "unallocated", "unplaced", "not assigned", "nothing"}
+_WAITING = frozenset({"waitlist", "waitlisted", "wait list", "waiting list", "rejected", "declined", "withdrawn"})
+_UNPLACED |= _WAITING
+_ANSWERS = TICKS | {"no", "n", "false"}
+_PERCENT = re.compile(r"\s*(\((in )?%\)|\[%\]|%)$")
 # Days since 1900: what is left of a date whose cell was set back to a number.
 _DAY_NUMBERS = range(36_526, 73_051)
 
@@ -25,6 +31,10 @@ def read_allocation_table(sheet: Table, instance: Instance) -> Allocation:
     agents, objects = Names("agent", holders(instance)), Names("object", instance.objects)
     rows, shape = _outcome(sheet, objects) if is_collective(instance) else _allocation(sheet, agents, objects)
     sheet.notes.say(f"an allocation with {shape}")
+    if large := next((x for row in rows.values() for x in row.values() if x > 1), None):
+        sheet.notes.warn(
+            f"an amount of {shown(large)} is more than a whole; if these are percentages, write them with %."
+        )
     agents.report(sheet.notes)
     objects.report(sheet.notes)
     return {agent: {name: x for name, x in rows.get(agent, {}).items() if x} for agent in holders(instance)}
@@ -36,7 +46,7 @@ class _Amounts:
 
     def at(self, row: Row, column: int, percent: bool = False) -> Fraction:
         cell = row[column]
-        if is_nothing(cell) or cell.lower() in ("no", "false"):
+        if is_nothing(cell) or cell.lower() in ("no", "n", "false"):
             return Fraction(0)
         if cell.lower() in TICKS:
             return Fraction(1)
@@ -57,6 +67,10 @@ def _allocation(sheet: Table, agents: Names, objects: Names) -> tuple[Allocation
         return {agents.at(table, row, table.columns[0]): {} for row in table.rows}, "no objects."
     if (upright := _matrix_way(sheet, agents, objects)) is not None:
         return _matrix(sheet.body(True, is_name), agents, objects, upright)
+    below = replace(sheet, rows=sheet.rows[1:]).values(*sheet.columns)
+    if objects.fit(first.filled) == 1 and not agents.fit(first.filled) and agents.fit(below) > 0.5 > objects.fit(below):
+        sheet = sheet.turned()  # each object above those who get it
+        first = sheet.rows[0]
     labelled = all(headers.is_label(cell) or headers.is_only(cell, headers.AMOUNT) for cell in first.filled)
     slip = misspelling(first.filled[0], list(agents.known)[:10_000]) is not None
     headed = labelled or not (any(map(is_name, first.filled)) or any(map(is_number, first.filled)) or slip)
@@ -69,9 +83,31 @@ def _allocation(sheet: Table, agents: Names, objects: Names) -> tuple[Allocation
     pair = name_columns(table, agents, objects, [k for k in _without_wishes(table) if k != amount])
     if pair is None:
         raise InputError("needs a column of agents and a column of objects, or a matrix with names on both sides")
+    _refuse_unread(table, objects, pair[1], [k for k in _without_wishes(table) if k not in (*pair, amount)])
     if amount is None:
         return _assignment(table, agents, objects, *pair)
     return _long(table, agents, objects, *pair, amount)
+
+
+def _refuse_unread(table: Table, objects: Names, item: int, columns: list[int]) -> None:
+    """Other columns may hold the result in place of `item`, or say that a row is none."""
+    sure = headers.mentions(table.header[item], headers.RESULT)
+    for k in columns:
+        title, cells = table.header[k], table.values(k)
+        for row in table.rows:
+            if row[k].lower() in _WAITING and objects.has(row[item]):
+                cause = f"{brief(row[k])} stands beside {brief(row[item])}; keep only the rows of places given"
+                raise InputError(cause, table.place(row, k))
+        rival = title and headers.stem(title) != headers.stem(table.header[item]) and not mostly_numbers(cells)
+        aside = headers.mentions(title, headers.PAST | headers.NAME | headers.AGENT)
+        if rival and not (sure or aside) and objects.fit(cells) == 1 and cells != table.values(item):
+            cause = f"{table.title(item)} and {table.title(k)} both name objects; head the result 'Assigned'"
+            raise InputError(cause, table.lines(table.header))
+
+
+def _title(heading: str, names: Names) -> str:
+    """A matrix's heading without its unit, as in "Robotics (%)"."""
+    return heading if names.has(heading) else _PERCENT.sub("", heading)
 
 
 def _without_wishes(table: Table) -> list[int]:
@@ -89,6 +125,7 @@ def _matrix_way(sheet: Table, agents: Names, objects: Names) -> bool | None:
     key = corner_column(replace(below, header=first), first)
     rest = [k for k in sheet.columns if k != key]
     titles = [first[k] for k in rest if first[k] and not headers.is_only(first[k], headers.TOTAL)] or first.filled[1:]
+    titles = [title if agents.has(title) else _title(title, objects) for title in titles]
     cells = [cell for cell in set(below.values(*rest)) if not is_nothing(cell)]
     if cells and not any(is_number(cell) or is_date(cell) or cell.lower() in TICKS for cell in cells):
         return None
@@ -110,11 +147,14 @@ def _matrix(table: Table, agents: Names, objects: Names, upright: bool) -> tuple
     corner = corner_column(table, table.header)
     others = [k for k in table.columns if k != corner]
     columns = [k for k in others if across.has(table.header[k]) or not headers.is_only(table.header[k], aside)]
-    names = column_names(table, across, {k: table.header[k] for k in columns})
+    columns = [k for k in columns if across.has(title := table.header[k]) or title.lower() not in _UNPLACED - {""}]
+    titles = {k: _title(table.header[k], across) for k in columns}
+    names = column_names(table, across, titles)
+    percent = {k for k in columns if titles[k] != table.header[k] or "%" in table.header[corner]}
     amounts = _Amounts(table)
 
     def read(row: Row) -> dict[str, Fraction]:
-        return {name: amounts.at(row, k) for k, name in names.items() if row[k] not in ("", "0")}
+        return {name: amounts.at(row, k, k in percent) for k, name in names.items() if row[k] not in ("", "0")}
 
     rest = [k for k in table.columns if k not in names]
     keys = key_columns(table, down, rest) if rest[1:] and table.rows else rest[:1]
@@ -129,6 +169,14 @@ def _amount_column(table: Table, objects: Names) -> int | None:
     titled = [k for k in numeric if headers.mentions(table.header[k], headers.AMOUNT) or "%" in table.header[k]]
     if len(table.columns) > 2 and titled:
         return titled[0]
+    for k in table.columns[2:]:  # amounts in words, which must be read or refused
+        cells, title = table.values(k), table.header[k]
+        answers = {cell.lower() for cell in cells} <= _ANSWERS and headers.mentions(
+            title, headers.RESULT | {"accepted"}
+        )
+        chances = headers.is_only(title, headers.AMOUNT - {"allocation"})
+        if cells and not objects.fit(cells) and (answers or chances):
+            return k
     aside = headers.AGENT | headers.OBJECT | headers.ID | headers.RANK | headers.SCORE | headers.CHOICE | headers.TIME
     spare = [
         k for k in numeric if k > table.columns[1] and not headers.mentions(table.header[k], aside | headers.ATTRIBUTE)

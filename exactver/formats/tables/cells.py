@@ -12,6 +12,7 @@ from exactver.model.numbers import non_negative, number, whole
 DASHES = frozenset({"-", "--", "---", "–", "—", ".", "n/a", "n.a."})
 # These may also be names, so they count as empty only where a name makes no sense.
 NOTHING = DASHES | {"na", "null", "none", "nil", "no preference", "no choice", "not ranked", "unranked"}
+NOTHING |= {"not interested", "keine", "aucun", "ninguno", "ninguna"}
 
 _NUMBER = re.compile(r"[+-]?(?=[.,]?[0-9])[0-9.,'’\s]++(/\s*[0-9]++|[eE][+-]?[0-9]++)?\s*%?")
 _MONTH = (

@@ -11,6 +11,7 @@ from exactver.model.display import counted
 from exactver.model.errors import InputError, brief
 
 _UNLIMITED = frozenset({"unlimited", "no limit", "any", "all", "inf", "∞"})
+_VAGUE = {"object": frozenset({"size", "demand", "load"}), "agent": frozenset({"size"})}
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,18 @@ def _is_sideways(top: Row, bottom: Row) -> bool:
     )
 
 
+def _counts_something_else(heading: str, names: Names) -> bool:
+    """Such as "Max age", "Seats taken" and "Room"."""
+    if names.what == "object" and headers.mentions(heading, headers.BYSTANDER):
+        return True
+    if headers.mentions(heading, headers.NAME | headers.MIN | {"taken", "used", "filled"}):
+        return True
+    about = headers.mentions(heading, headers.ATTRIBUTE - {"class", "unnamed"}) and not headers.mentions(
+        heading, headers.SEATS | headers.AGENT
+    )
+    return about or headers.is_only(heading, frozenset({"room", "id", "code"}))
+
+
 def _value_column(table: Table, names: Names) -> int:
     least = table.headed(headers.MIN)
     numeric = [
@@ -58,16 +71,16 @@ def _value_column(table: Table, names: Names) -> int:
         for k in table.columns
         if k not in least and mostly_numbers([c for c in table.values(k) if c.lower() not in _UNLIMITED] or ["1"])
     ]
-    for words in (headers.SEATS, headers.MAX):
-        titled = [
-            k for k in table.headed(words) if k not in least and not headers.mentions(table.header[k], headers.NAME)
-        ]
-        titled = [k for k in titled if k in numeric] or [k for k in titled if k != table.columns[0]]
-        if len(titled) == 1:
-            return titled[0]
+    other = {k for k in table.columns if _counts_something_else(table.header[k], names)}
+    for among in (numeric, table.columns[1:]):
+        for words in (headers.SEATS - _VAGUE[names.what], headers.MAX):
+            if len(titled := [k for k in table.headed(words) if k in among and k not in other]) == 1:
+                return titled[0]
     if len(table.columns) == 2:
-        return numeric[-1] if numeric else table.columns[1]
-    numeric = [k for k in numeric if table.values(k) and k != table.columns[0]]
+        numeric = numeric[-1:] or table.columns[1:]
+    else:
+        numeric = [k for k in numeric if table.values(k) and k != table.columns[0]]
+    numeric = [k for k in numeric if k not in other]
     if len(numeric) != 1:
         word = "seats" if names.what == "object" else "capacity"
         raise InputError(f"cannot tell which column has the numbers; head just one column {word!r}")
@@ -89,8 +102,11 @@ def read_counts(counts: Counts, names: Names, other: Names) -> dict[str, int | s
     missing, added = [name for name in before if name not in result], [name for name in result if name not in before]
     refuse_slips(names, before, result)
     word = "seats" if names.what == "object" else "capacities"
+    ignored = table.ignoring([*keys, counts.value])
     unranked = f" Nobody ranks {some(map(brief, added))}." if added else ""
-    table.notes.say(f"{word} of {counted(len(result), names.what)}, from {table.title(counts.value)}.{unranked}")
+    table.notes.say(
+        f"{word} of {counted(len(result), names.what)}, from {table.title(counts.value)}.{ignored}{unranked}"
+    )
     if missing:
         table.notes.warn(f"no row for {some(map(brief, missing))}; the default is 1, unless the instance says more.")
     for k in table.headed(headers.MIN):

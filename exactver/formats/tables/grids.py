@@ -5,13 +5,13 @@ from exactver.formats.tables.cells import is_nothing, is_number
 from exactver.formats.tables.identity import corner_column, key_columns, one_per_row
 from exactver.formats.tables.names import Names
 from exactver.formats.tables.scores import Rankings, Scale, Task, is_mark
-from exactver.formats.tables.table import Row, Table
+from exactver.formats.tables.table import Row, Table, some
 from exactver.model.errors import InputError, brief
 
 _NEVER = (
     headers.NAME | headers.EMAIL | headers.TIME | headers.REMARK | headers.TOTAL | {"start", "completion", "address"}
 )
-_ASIDE = _NEVER | headers.ID | headers.ATTRIBUTE | headers.AGENT | headers.RANK
+_ASIDE = _NEVER | headers.ID | headers.ATTRIBUTE | headers.AGENT | headers.RANK | {"capacity", "seat", "demand"}
 
 
 def grid_columns(table: Table, task: Task) -> list[int]:
@@ -26,13 +26,23 @@ def grid_columns(table: Table, task: Task) -> list[int]:
 
     corner = corner_column(table, table.header)
     marked = [k for k in table.columns if k != corner and (not (cells := distinct(k)) or any(map(is_mark, cells)))]
-    named = [k for k in marked if k in table.questions] or list(filter(is_named, marked))
+    named = _ranking_question(table, task, marked) or list(filter(is_named, marked))
     # Between two objects, even "Code" or "Time" is an object.
     columns = [k for k in marked if named and named[0] <= k <= named[-1]] if not table.questions else named
     cells = distinct(*columns)[:2000]
     if {"x", "y"} <= {cell.lower() for cell in cells}:  # each can be a tick, but together they are names
         return []
     return columns if cells and 2 * sum(map(is_mark, cells)) > len(cells) else []
+
+
+def _ranking_question(table: Table, task: Task, columns: list[int]) -> list[int]:
+    """A form may have other grids, such as "Your skills [Python]"."""
+    asked = {k: table.questions[k] for k in columns if k in table.questions}
+    known = {question for question, row in asked.values() if task.items.has(row)}
+    known |= {
+        question for question, _ in asked.values() if headers.mentions(question, task.items.words | headers.CHOICE)
+    }
+    return [k for k, (question, _) in asked.items() if question in known or not known]
 
 
 def _is_known(title: str, task: Task) -> bool:
@@ -43,6 +53,11 @@ def read_grid(table: Table, task: Task, columns: list[int]) -> tuple[Rankings, s
     corner = corner_column(table, table.header)
     rest = [corner, *(k for k in table.columns if k < columns[0] and k != corner)]
     asked = {k: table.questions[k] for k in columns if k in table.questions and not _is_known(table.header[k], task)}
+    if asked:  # a form may ask for the name last
+        later = [k for k in table.columns if k > columns[0] and k not in table.questions and k != corner]
+        rest += [k for k in later if headers.is_label(table.header[k]) or k in table.headed(headers.NAME)]
+    if len(questions := dict.fromkeys(question for question, _ in asked.values())) > 1:
+        table.notes.warn(f"read {some(map(brief, questions))} as one ranking; delete any that is no part of it.")
     titles = {k: asked[k][1] if k in asked else table.header[k] for k in columns}
     upright = _is_upright(table, task, rest, list(titles.values()))
     down, across = (task.rankers, task.items) if upright else (task.items, task.rankers)

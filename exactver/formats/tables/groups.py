@@ -95,6 +95,8 @@ class Members:
         return hits
 
     def _parts(self, names: Names, cell: str) -> list[str]:
+        if re.fullmatch("[0-9]+,0", cell) and names.has("0"):  # two ids, and no decimal
+            return cell.split(",")
         if self._is_group(names, cell):
             return [cell]
         mark = next((mark for mark in "\n;|," if mark in cell), None)

@@ -30,30 +30,36 @@ CHOICE = _words(
     "choice pref preference preferred wish pick rank ranking ranked priority favourite favorite tier "
     "wunsch wahl praferenz choix voeu voeux opcion eleccion preferencia scelta keuze voorkeur escolha"
 )
-RESERVE = _words("backup reserve fallback runner")
+RESERVE = _words("backup reserve fallback runner alternate ersatz ersatzwunsch ersatzwahl")
 RANK = _words("rank ranking position order tier rang platz")
 SCORE = _words("score rating point utility star grade mark gpa bid punkte bewertung")
 # These head ranks in some files and scores in others.
-EITHER = _words("priority preference pref choice value weight level lottery prioritat priorite")
+EITHER = _words("priority preference pref choice value weight level lottery distance prioritat priorite")
 AMOUNT = _words("probability prob p amount share fraction chance weight value percent percentage allocation quantity")
 SEATS = _words("seat capacity supply place space copy spot vacancy size demand load platze kapazitat capacite plaza")
-MAX = _words("max maximum limit quota upper cap most ceiling")
-MIN = _words("min minimum lower least floor")
-RESULT = _words("assigned allocated assignment allocation matched match placed result got gets")
+MAX = _words("max maximum limit quota upper cap most ceiling ub maximal hochstens hochstteilnehmer maximo massimo")
+MIN = _words("min minimum lower least floor lb minimal mindestens mindestteilnehmer minimo")
+RESULT = _words("assigned allocated assignment allocation matched match placed result got gets offered awarded")
 GROUP = _words("group supervisor constraint label member")
 TOTAL = _words("total sum subtotal summe gesamt somme average mean unassigned unallocated")
 TIME = _words("timestamp time date submitted zeitstempel horodateur datum")
 REMARK = _words("why reason comment motivation explain explanation note remark justification justify")
-ATTRIBUTE = _words("age year class gender sex major cohort phone index unnamed")
+ATTRIBUTE = _words(
+    "age year class gender sex major cohort phone index unnamed gpa grade semester klasse jahrgang classe clase"
+)
+# Words that make a column of names mean something else than it seems to.
+NEGATIVE = _words("veto avoid unacceptable unwanted excluded exclude except dislike disliked")
+PAST = _words("current previous old former requested")
+BYSTANDER = _words("teacher parent guardian mother father tutor lecturer professor supervisor advisor adviser")
 
 _ORDINALS = {
     word: k
     for k, words in enumerate(
         (
-            "first top one erste erster premier premiere primera eerste",
-            "second two zweite zweiter deuxieme segunda tweede",
-            "third three dritte dritter troisieme tercera derde",
-            "fourth four vierte vierter quatrieme cuarta",
+            "first top one erste erster premier premiere primera eerste prima primeira",
+            "second two zweite zweiter deuxieme segunda tweede seconda",
+            "third three dritte dritter troisieme tercera derde terza terceira",
+            "fourth four vierte vierter quatrieme cuarta quarta",
             "fifth five funfte funfter cinquieme quinta",
             *("sixth six", "seventh seven", "eighth eight", "ninth nine", "tenth ten", "eleventh", "twelfth"),
             *("thirteenth", "fourteenth", "fifteenth", "sixteenth", "seventeenth", "eighteenth", "nineteenth"),
@@ -66,6 +72,7 @@ _ORDINALS = {
 _SUFFIXES = _words("st nd rd th er re ere e eme")
 _FILLERS = _words("of the your full at per")
 _KNOWN = AGENT | OBJECT | NAME | ID | CHOICE | RANK | SCORE | AMOUNT | SEATS | MAX | MIN | GROUP | TOTAL | REMARK
+_NOUNS = _KNOWN | RESULT | RESERVE | {"response"}
 
 
 @lru_cache(maxsize=1 << 16)
@@ -79,7 +86,7 @@ def tokens(heading: str) -> tuple[str, ...]:
 
 def _singular(word: str) -> str:
     forms = (word, word.removesuffix("s"), word.removesuffix("es"), word.removesuffix("ies") + "y")
-    return next((form for form in forms if form in _KNOWN), word)
+    return next((form for form in forms if form in _NOUNS), word)
 
 
 def mentions(heading: str, words: Words) -> bool:

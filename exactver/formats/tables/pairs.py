@@ -2,7 +2,7 @@
 
 from exactver.formats.tables import headers
 from exactver.formats.tables.cells import is_nothing, is_number, mostly_numbers
-from exactver.formats.tables.identity import key_columns, one_per_row, row_names
+from exactver.formats.tables.identity import key_columns, one_per_row, refuse_namesakes, row_names, whole_name
 from exactver.formats.tables.names import Names
 from exactver.formats.tables.scores import Marks, Rankings, Scale, Task, is_place
 from exactver.formats.tables.table import Row, Table
@@ -29,10 +29,21 @@ def long_columns(table: Table, task: Task) -> tuple[int, int, int] | None:
     return (*pair, value) if pair and (plain or _is_paired(table, task, *pair)) else None
 
 
-def _value_column(table: Table) -> int | None:
-    titled = [k for k in table.headed(VALUE) if not headers.mentions(table.header[k], headers.ID)]
+def _valued(table: Table) -> list[int]:
+    """The columns that may be ranks or scores. A pupil's "Grade" or "Class rank" is the last resort."""
+    titled = [
+        k
+        for k in table.headed(VALUE)
+        if not headers.mentions(table.header[k], headers.ID)
+        or headers.is_only(table.header[k], VALUE | {"number", "no", "nr"})
+    ]
     titled = [k for k in titled if _is_numeric(table, k)]
-    for words in (headers.RANK, headers.SCORE, headers.EITHER):
+    return [k for k in titled if not headers.mentions(table.header[k], headers.ATTRIBUTE)] or titled
+
+
+def _value_column(table: Table) -> int | None:
+    titled = _valued(table)
+    for words in (headers.RANK, frozenset({"priority"}), headers.SCORE, headers.EITHER):
         if found := [k for k in titled if headers.mentions(table.header[k], words)]:
             return found[0]
     others = table.columns[1:] if len(table.columns) == 3 else []
@@ -57,6 +68,7 @@ def name_columns(table: Table, first: Names, second: Names, among: list[int]) ->
         title = table.header[k]
         words = headers.mentions(title, names.words) - headers.mentions(title, other.words)
         aside = headers.mentions(title, headers.TIME | headers.REMARK | headers.EMAIL | headers.ATTRIBUTE) or not title
+        words -= headers.mentions(title, headers.PAST)
         words += names.what == "object" and headers.mentions(title, headers.RESULT)
         return 2 * names.fit(table.values(k)) + words - aside / 2 - headers.is_only(title, headers.ID) / 4
 
@@ -71,7 +83,13 @@ def read_long(table: Table, task: Task, ranker: int, item: int, value: int) -> t
     task.items.learn(table.values(item))
     marks: Marks = {}
     rows: dict[tuple[str, str], Row] = {}
-    for name, row in zip(row_names(table, task.rankers, [ranker]), table.rows):
+    keys = whole_name(table, task.rankers, ranker, [k for k in table.columns if k not in (item, value)])
+    owners = row_names(table, task.rankers, keys)
+    if not task.is_priority:
+        refuse_namesakes(table, task.rankers, owners)
+    for k in set(_valued(table)).difference([ranker, item, value]):
+        table.notes.warn(f"only {table.title(value)} counts; {table.title(k)} does not, even to break ties.")
+    for name, row in zip(owners, table.rows):
         marks.setdefault(name, {})
         if not row[value] and is_nothing(row[item]):
             continue
@@ -87,7 +105,7 @@ def read_long(table: Table, task: Task, ranker: int, item: int, value: int) -> t
         f"a row per {task.rankers.what} ({table.title(ranker)}) and {task.items.what} ({table.title(item)}), "
         f"with {meaning}."
     )
-    return rankings, shape + table.ignoring([ranker, item, value])
+    return rankings, shape + table.ignoring([*keys, item, value])
 
 
 def common_column(table: Table, task: Task) -> int | None:

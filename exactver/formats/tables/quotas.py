@@ -3,19 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from exactver.formats.tables import headers
+from exactver.formats.tables.bounds import EACH, bound_columns, check_unread, refuse_senses
 from exactver.formats.tables.cells import Numbers, is_nothing, mostly_numbers
-from exactver.formats.tables.groups import LIMIT, Attribute, Members, is_limit
+from exactver.formats.tables.groups import Attribute, Members, is_limit
 from exactver.formats.tables.names import Names, fold
-from exactver.formats.tables.table import Row, Table
+from exactver.formats.tables.table import Row, Table, some
 from exactver.model.display import counted
 from exactver.model.errors import InputError, brief
 from exactver.model.limits import MAX_PAIRS
 from exactver.model.numbers import text
 
-_EACH = frozenset({"each", "every", "per"})
 _MEMBERS = frozenset({"member", "who", "group"})
 _SHAPE = "head its columns 'name', 'objects' or 'agents' (or both), and 'min' or 'max' (or both)"
 
@@ -32,24 +33,6 @@ class _Limit:
     bounds: dict[str, tuple[Fraction, bool]] = field(default_factory=dict)
 
 
-def bound_columns(table: Table) -> dict[str, int]:
-    """The columns of "min" and "max". Empty if the table sets no limits."""
-    found: dict[str, int] = {}
-    plain = [k for k in table.columns[1:] if headers.is_only(table.header[k], LIMIT)]
-    limits = [k for k in table.columns if is_limit(table, k) and (k in plain or mostly_numbers(table.values(k)))]
-    least = [k for k in limits if headers.mentions(table.header[k], headers.MIN)]
-    most = [k for k in limits if k not in least]
-    most = [k for k in most if headers.mentions(table.header[k], headers.MAX)] or most
-    for key, columns in (("min", least), ("max", most)):
-        if len(columns) > 1:
-            raise InputError(
-                f"{table.title(columns[0])} and {table.title(columns[1])} could each be the {key}; keep one"
-            )
-        if columns:
-            found[key] = columns[0]
-    return found
-
-
 class QuotaReader:
     """One table of limits. Unless `grouped`, rows that have a name in common still stand each for itself."""
 
@@ -62,8 +45,10 @@ class QuotaReader:
         rest = [k for k in table.columns if k not in self._bounds.values()]
         rest = [k for k in rest if not (is_limit(table, k) and mostly_numbers(table.values(k)))]
         rest = [k for k in rest if not headers.mentions(table.header[k], headers.REMARK)]
+        refuse_senses(table, rest)
         self._classify(rest)
         self._label = next((k for k in rest if k not in self._lists and k not in self._picks and grouped), None)
+        check_unread(table, [k for k in rest if k not in self._lists and k not in self._picks], self._label, self._free)
         if table.columns[-1] not in self._lists:
             table.refuse_overhang()
         self._limits = self._merged([self._limit(row) for row in table.rows])
@@ -74,8 +59,28 @@ class QuotaReader:
             raise InputError(f"its limits would name more than {MAX_PAIRS // 5:,} agents and objects in all")
         result = [self._constraint(part, supply) for limit in limits for part in self._spread(limit)]
         self._report(limits, len(result))
+        if blank := [
+            limit.row
+            for limit in self._limits
+            if not any(limit.row[k] for k in self._bounds.values()) and not limit.bounds
+        ]:
+            self.table.notes.warn(f"no number in {some(map(self.table.lines, blank))}, so nothing is limited there.")
         self._warn_of_seats(limits, supply)
         return result
+
+    def _per(self, limit: _Limit) -> str | None:
+        """The side that a heading such as "Max per project" applies this row's limit to, one by one."""
+        sides = set()
+        for key in limit.bounds:
+            words = headers.tokens(self.table.header[self._bounds[key]])
+            after = {word for before, word in pairwise(words) if before in EACH}
+            sides.add(next((what for what, names in self._sides.items() if after & names.words), None))
+        if len(sides) > 1:
+            raise InputError(
+                "one bound is for each and one for all together; use two tables", self.table.lines(limit.row)
+            )
+        side = next(iter(sides), None)
+        return None if side and len(limit.members.get(side, ())) == 1 else side
 
     def _classify(self, columns: list[int]) -> None:
         """By heading first; a column whose heading says nothing may still fill a side that no other does."""
@@ -108,10 +113,15 @@ class QuotaReader:
             return False
         return any(k > column and self._members.fit(names, k) for k in self.table.headed(names.words))
 
+    @property
+    def _free(self) -> list[Names]:
+        """The sides that no column gives yet."""
+        taken = (*self._lists.values(), *(item.names for item in self._picks.values()))
+        return [names for names in self._sides.values() if names not in taken]
+
     def _classify_by_content(self, column: int) -> None:
-        table = self.table
-        taken = {names.what for names in (*self._lists.values(), *(item.names for item in self._picks.values()))}
-        free = [names for names in self._sides.values() if names.what not in taken]
+        table, free = self.table, self._free
+        taken = self._sides.keys() - {names.what for names in free}
         cells = table.values(column)
         picks = [item for item in self._members.attributes if item.names in free]
         picks = [item for item in picks if 2 * sum(fold(cell) in item.members for cell in cells) > len(cells)]
@@ -147,12 +157,13 @@ class QuotaReader:
             if not is_nothing(row[k]) and row[k].lower() not in ("unlimited", "no limit"):
                 value, titled = self._numbers.amount(row, k), self._is_percent(k) and not row[k].endswith("%")
                 limit.bounds[key] = (value / 100 if titled else value, titled or row[k].endswith("%"))
+        limit.each = limit.each or self._per(limit)
         return limit
 
     def _read_lists(self, limit: _Limit, row: Row) -> None:
         for k, names in self._lists.items():
             cell = row[k]
-            if headers.mentions(cell, _EACH) and headers.is_only(cell, _EACH | names.words) and not names.has(cell):
+            if headers.mentions(cell, EACH) and headers.is_only(cell, EACH | names.words) and not names.has(cell):
                 limit.each = names.what
             elif cell and (members := self._members.read(names, row, k)) is not None:
                 limit.members.setdefault(names.what, []).extend(members)
@@ -204,7 +215,7 @@ class QuotaReader:
         if limit.each is None:
             limit.name = limit.name or " at ".join(described)[:80]
             return [limit]
-        name = limit.name or " ".join(cell for cell in described if not headers.mentions(cell, _EACH))[:80]
+        name = limit.name or " ".join(cell for cell in described if not headers.mentions(cell, EACH))[:80]
         return [
             _Limit(
                 limit.row, f"{name} at {one}" if name else one, {**limit.members, limit.each: [one]}, None, limit.bounds

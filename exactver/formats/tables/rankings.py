@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from exactver.formats.tables import choices, grids, headers, pairs
 from exactver.formats.tables.cells import is_nothing, is_number, mostly_numbers
+from exactver.formats.tables.lists import list_mark
 from exactver.formats.tables.names import fold, misspelling
 from exactver.formats.tables.scores import Rankings, Task, is_mark, is_place
 from exactver.formats.tables.table import Table, some
@@ -15,6 +16,7 @@ _SHAPES = (
     "head the columns 'Name, Choice 1, Choice 2, ...' or 'agent, object, rank', "
     "or give a grid of numbers with the objects' names above it"
 )
+_NO_AGENTS = frozenset({"seats", "capacity", "supply", "places", "count"})
 # Looking for slips compares every name with every other.
 _MAX_COMPARED = 500
 
@@ -29,6 +31,8 @@ def read_rankings(sheet: Table, task: Task) -> Rankings:
     if not table.rows:
         raise InputError("has headings but no rows below them")
     rankings, shape = _headed(table, task) if headed else _bare(table, task)
+    if name := next((name for name in rankings if fold(name) in _NO_AGENTS and not task.is_priority), None):
+        raise InputError(f"{brief(name)} stands among the agents; delete it, and give any seats as --supply")
     sizes = f"{counted(len(rankings), task.rankers.what)} and {counted(len(task.items.known), task.items.what)}"
     sizes = f"priorities of {counted(len(rankings), 'object')}" if task.is_priority else sizes
     empty = sum(not ranking for ranking in rankings.values())
@@ -78,12 +82,14 @@ def _headed(table: Table, task: Task) -> tuple[Rankings, str]:
         k
         for k in table.columns[1:]
         if headers.mentions(table.header[k], headers.CHOICE | headers.RANK | headers.RESERVE)
-        and not headers.mentions(table.header[k], headers.REMARK)
+        and not headers.mentions(table.header[k], headers.REMARK | headers.NEGATIVE)
     ]
     places = choices.numbered_columns(table, sure=True)
     if listing == [last] and not places and table.columns[-1] > last:  # "Name, Choices" above rows of any length
         return choices.read_choices(table, task, [[k] for k in table.columns if k >= last])
     table.refuse_overhang()
+    if len(table.columns) == 2 and fold(table.header[last]) in _NO_AGENTS and not task.is_priority:
+        raise InputError("holds seats, not preferences; give it as --supply", table.lines(table.header))
     if places and not _is_grid_after_all(table, task, [k for place in places for k in place]):
         return choices.read_choices(table, task, choices.with_unnumbered(table, places))
     if task.own_cells != "choice":
@@ -137,12 +143,16 @@ def _unnumbered(table: Table, task: Task, listing: list[int]) -> tuple[Rankings,
     key, *rest = table.columns
     listing = [k for k in listing if table.values(k) and headers.tokens(table.header[k]) != ("rank",)]
     listing = listing or [k for k in rest if len(rest) == 1 or any(">" in cell for cell in table.values(k))]
-    if len(listing) == 1 and len(rest) == 1 and table.repeats(key) and not choices.list_mark(table.values(*rest)):
+    if len(listing) == 1 and len(rest) == 1 and table.repeats(key) and not list_mark(table.values(*rest)):
         raise InputError("a name has several rows, and nothing says which is best; add a column 'rank'")
     columns = listing or [k for k in rest if _may_be_choice(table.header[k], task)]
     if not columns or not (listing or task.cells == "choice" or _share_names(table, columns)):
         raise InputError(f"cannot tell which columns hold the rankings; {_SHAPES}", table.lines(table.header))
     _refuse_ratings(table, columns)
+    if any(headers.mentions(table.header[k], frozenset({"least", "worst", "last"})) for k in columns[:-1]):
+        raise InputError(
+            "the columns are not best first; head them 'Choice 1', 'Choice 2', ...", table.lines(table.header)
+        )
     return choices.read_choices(table, task, [[k] for k in columns])
 
 
@@ -150,11 +160,16 @@ def _refuse_ratings(table: Table, columns: list[int]) -> None:
     """A grid of "High" and "Low" would pass for choices among two objects."""
     words = dict.fromkeys(cell for cell in table.values(*columns) if not is_nothing(cell))
     rows = ([row[k] for k in columns if row[k] in words] for row in table.rows)
-    if len(words) <= max(len(columns), 5) and 2 * sum(len(set(row)) < len(row) for row in rows) >= len(table.rows):
+    labels = [table.questions[k][1] if k in table.questions else "" for k in columns]
+    form = all(len(label) > 1 and headers.ordinal(label) is None for label in labels)
+    repeating = 2 * sum(len(set(row)) < len(row) for row in rows) >= len(table.rows)
+    if len(words) <= max(len(columns), 5) and (repeating or (form and len(columns) > 1)):
         raise InputError(f"seems to rate in words ({some(map(brief, words))}); replace them by ranks or scores")
 
 
 def _may_be_choice(title: str, task: Task) -> bool:
+    if headers.mentions(title, headers.NEGATIVE | headers.RESULT | headers.PAST):
+        return False
     aside = headers.is_label(title) or headers.mentions(title, headers.ATTRIBUTE | headers.REMARK)
     return not aside or headers.mentions(title, task.items.words)
 

@@ -10,6 +10,7 @@ from flint import fmpq
 from exactver.formats.files import Notes
 from exactver.formats.tables import headers
 from exactver.formats.tables.cells import Numbers, is_date, is_nothing, is_number
+from exactver.formats.tables.legends import labelled_number, stated_scale
 from exactver.formats.tables.names import Names
 from exactver.formats.tables.table import Row, Table
 from exactver.model.display import counted
@@ -22,6 +23,7 @@ Marks = dict[str, dict[str, str]]
 
 TICKS = frozenset({"x", "✓", "✔", "yes", "y", "true"})
 _CROSSES = frozenset({"no", "n", "false"})
+_LOW_IS_GOOD = frozenset({"distance", "lottery"})
 # Floats carry 15 or 16 digits, and arithmetic spoils the last few. This decides a warning and nothing else.
 _NOISE = fmpq(1, 10**12)
 
@@ -57,7 +59,9 @@ def is_place(cell: str) -> bool:
 
 
 def is_mark(cell: str) -> bool:
-    return is_number(cell) or is_date(cell) or cell.lower() in TICKS or cell.lower() in _CROSSES or is_place(cell)
+    if is_number(cell) or is_date(cell) or cell.lower() in TICKS or cell.lower() in _CROSSES:
+        return True
+    return is_place(cell) or labelled_number(cell) is not None
 
 
 class Scale:
@@ -67,6 +71,7 @@ class Scale:
         self._table, self._task, self._numbers = table, task, Numbers(table)
         self._values: dict[str, Fraction] = {}
         self._first: dict[str, str] = {}  # the first cell of each kind: number, place, tick
+        self._stated: set[str | None] = set()  # what cells such as "1 (best)" say of the scale
 
     def read(self, row: Row, column: int) -> str | None:
         """The cell's text, or None if it ranks nothing."""
@@ -77,6 +82,9 @@ class Scale:
             return None
         if cell.lower() in TICKS:
             kind, self._values[cell] = "tick", Fraction(1)
+        elif labelled := labelled_number(cell):
+            kind, self._values[cell] = "number", Fraction(labelled[0])
+            self._stated.add(labelled[1])
         elif is_place(cell):
             kind, self._values[cell] = "place", Fraction(headers.ordinal(cell) or 0)
         else:
@@ -93,7 +101,7 @@ class Scale:
         """The rankings, and in words how the numbers were taken. `heading` may say what they are."""
         rest = "last" if self._task.is_priority else "not ranked"
         if self._kind(heading) == "rank":
-            zero_is_best = self._zero_is_best(marks, grid)
+            zero_is_best = self._zero_is_best(marks, grid, headers.mentions(heading, frozenset({"distance"})))
             levels, _ = _levels({cell: value for cell, value in self._values.items() if value or zero_is_best})
             meaning = f"ranks ({0 if zero_is_best else 1} is best; empty is {rest})"
         else:
@@ -106,9 +114,13 @@ class Scale:
         task, values = self._task, self._values.values()
         said = {
             kind
-            for kind, words in (("rank", headers.RANK), ("score", headers.SCORE))
+            for kind, words in (("rank", headers.RANK | _LOW_IS_GOOD), ("score", headers.SCORE))
             if headers.mentions(heading, words)
         }
+        if headers.mentions(heading, headers.SCORE) and not headers.mentions(heading, headers.RANK):
+            said = {"score"}  # such as "Lottery points"
+        stated = set(filter(None, {*self._stated, stated_scale(heading)}))
+        said = stated or said
         said = {"rank"} if "place" in self._first else said
         own = None if task.own_cells == "choice" else task.own_cells
         if len(said) == 1:
@@ -117,7 +129,7 @@ class Scale:
                 self._table.notes.warn(f"the table speaks of {kind}s, but {task.flag} {own} was followed.")
             return own or kind
         from_one = all(value.denominator == 1 for value in values) and min(values, default=1) == 1
-        if not own and from_one and headers.mentions(heading, headers.EITHER - {"value", "weight"}):
+        if not own and not stated and from_one and headers.mentions(heading, headers.EITHER - {"value", "weight"}):
             return "rank"
         no_ranks = any(0 < value < 1 for value in values) or any(cell.endswith("%") for cell in self._values)
         if task.cells in ("rank", "score") and (own or task.cells == "score" or not no_ranks):
@@ -130,13 +142,13 @@ class Scale:
             f"say which with {flag} rank or {flag} score"
         )
 
-    def _zero_is_best(self, marks: Marks, grid: bool) -> bool:
+    def _zero_is_best(self, marks: Marks, grid: bool, measured: bool) -> bool:
         """Ranks may count from 0, or 0 may stand for "not ranked" in a table that has a cell for every pair."""
         if negative := next((cell for cell, value in self._values.items() if value < 0), None):
             raise InputError(f"a rank must not be negative, found {brief(negative)}", self._where(negative))
         zeros = [cell for cell, value in self._values.items() if not value]
-        if not zeros:
-            return False
+        if not zeros or measured:
+            return measured
         counts = [sum(cell in zeros for cell in row.values()) for row in marks.values() if row]
         has_gaps = any(0 < len(row) < len(self._task.items.known) for row in marks.values())
         if min(counts) > 0 and (has_gaps or (not grid and max(counts) == 1)):

@@ -136,6 +136,8 @@ def build_table(rows: Iterable[Row], notes: Notes, separator: str | None) -> Tab
                 raise InputError(TOO_MANY_CELLS)
     if not kept:
         raise InputError("is empty")
+    if kept[2:] and kept[2].filled[0].startswith('{"ImportId"'):  # Qualtrics: codes, then questions, then metadata
+        del kept[2], kept[0]
     start = _first_row(kept, width)
     table = Table(kept[start:], notes, separator)
     if any(len(row.filled) > 1 for row in kept[:start]):

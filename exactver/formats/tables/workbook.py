@@ -80,7 +80,11 @@ def _named(book: Any, sheet: str) -> str:
 def _likeliest(names: list[str], role: headers.Words) -> str:
     if not names:
         raise InputError("is empty")
-    return next((name for name in names if headers.mentions(name, role)), names[0])
+    # "Project choices" is no sheet of seats, though "Projects" may be.
+    sides = headers.AGENT | headers.OBJECT
+    fitting = [name for name in names if headers.mentions(name, role - sides)]
+    fitting += [name for name in names if headers.is_only(name, role & sides)]
+    return (fitting or [name for name in names if headers.mentions(name, role)] or names)[0]
 
 
 def _is_table(page: Any) -> bool:
