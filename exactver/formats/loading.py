@@ -156,7 +156,19 @@ def _document(path: FilePath, told: Notes, tables: _Tables, given: dict[str, Any
         raise InputError("is a certificate, not an instance; `exactver verify` checks it")
     if "preferences" not in document and "status" in document:
         raise InputError("is a result, not an instance; give the instance first and the allocation second")
+    _warn_of_other_signs(document, told)
     return document
+
+
+def _warn_of_other_signs(document: dict[str, Any], told: Notes) -> None:
+    """Where no list of objects would catch it, "x = y" silently becomes the name of one object."""
+    preferences = document.get("preferences")
+    if "objects" not in document and isinstance(preferences, dict):
+        for agent, ranking in preferences.items():
+            if isinstance(ranking, str) and (sign := re.search("[=<,;]", ranking)):
+                place = f"preferences.{agent}"
+                told.warn(f"{place}: {sign[0]!r} is read as part of a name; only '>' and '~' separate objects")
+                return
 
 
 def _from_table(content: str | bytes, told: Notes, tables: _Tables) -> dict[str, Any]:

@@ -42,6 +42,8 @@ class RankingReader:
 
     def partial_order(self, value: object, place: str) -> tuple[Ranking, PartialOrder]:
         """`{"partial": [ranking, ...]}`: all that follows from the chains. Also gives the order's layers."""
+        if isinstance(value, Mapping) and "partial" not in value:
+            raise InputError('expected a ranking such as "a > b ~ c", or {"partial": [ranking, ...]}', place)
         chains = fields.required(fields.table(value, ["partial"], "key", place), "partial", place)
         covers: dict[str, set[str]] = {}
         for k, chain in enumerate(fields.items(chains, f"{place}.partial")):

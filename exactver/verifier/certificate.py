@@ -41,7 +41,7 @@ def examine(certificate: object, own: Instance | None) -> dict[str, Any]:
     canonical = instance.canonical()
     if own is not None:
         differing = [key for key, value in own.canonical().items() if value != canonical[key]]
-        need(not differing, f"it is about another instance, which differs in: {', '.join(differing)}")
+        need(not differing, f"it is about another instance than yours, which differs in: {', '.join(differing)}")
     with _part("allocation"):
         need(("allocation" in keys) != ("infeasible" in proved), "there is one unless the claim is 'infeasible'")
         need("allocation" in keys or len(proved) == 1, "it is missing")

@@ -234,6 +234,7 @@ def _closure(chains: list[Ranking]) -> tuple[Ranking, dict[str, set[str]]]:
     for better, tier in (pair for chain in chains for pair in pairwise([(), *chain])):
         for o in tier:
             above.setdefault(o, set()).update(better)
+        need(len(above) <= values.MAX_PARTIAL_OBJECTS, "a partial order is past the limit")
     sorter, layers = TopologicalSorter(above), []
     try:
         sorter.prepare()

@@ -115,3 +115,14 @@ def test_a_source_knows_its_files_and_its_words():
     source = Source("b.xlsx#Wishes", {"supply": "b.xlsx#Seats", "capacity": "2", "quotas": ("p.csv", "q.csv")})
     assert list(map(str, source.files)) == ["b.xlsx", "p.csv", "q.csv"]
     assert " ".join(source.words) == "b.xlsx#Wishes --supply b.xlsx#Seats --capacity 2 --quotas p.csv --quotas q.csv"
+
+
+@pytest.mark.parametrize("ranking", ["x = y > z", "x, y", "x < y"])
+def test_a_sign_that_separates_nothing_is_warned_of(ranking, read, notes):
+    read(json.dumps({"preferences": {"ann": ranking}}), "market.json")
+    assert any("preferences.ann" in note and "part of a name" in note for note in notes)
+
+
+def test_a_table_of_scores_is_no_ranking(read):
+    with pytest.raises(InputError, match="expected a ranking"):
+        read(json.dumps({"preferences": {"ann": {"x": 2}}}), "market.json")
