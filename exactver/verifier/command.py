@@ -36,6 +36,7 @@ def run(path: str, own: Instance | None, as_json: bool) -> int:
     except Invalid as error:
         report = {"valid": False, "error": str(error)}
     finally:
+        gc.freeze()  # or the first collection would visit them all
         gc.enable()
     words = json.dumps(report, indent=2) if as_json else "\n".join(describe(report))
     encoding = sys.stdout.encoding or "ascii"

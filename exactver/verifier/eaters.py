@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain, repeat
 from typing import Any
 
 from .instance import EVERYONE, Matrix
@@ -37,6 +38,7 @@ class Eaters:
         self.size: dict[Eater, int] = {i: len(ranking) for i, ranking in m.tiers.items()}
         self.size |= {e: len(m.priorities.get(o, ())) + bool(m.tiers) for e, o in self._objects.items()}
         self.g = self.totals(p)
+        self._levels: dict[tuple[Eater, int], Number] = {}
 
     def has(self, e: Eater, k: object) -> bool:
         return isinstance(k, int) and 0 <= k < self.size.get(e, 0)
@@ -52,8 +54,15 @@ class Eaters:
         holder = EVERYONE if self.instance.collective else e
         return [(holder, o) for o in self.instance.tiers[e][k]]
 
+    def span(self, e: Eater, start: int, stop: int) -> Iterator[Variable]:
+        """The variables of e's tiers from `start` to before `stop`."""
+        if e in self._objects:
+            return chain.from_iterable(self.variables(e, k) for k in range(start, stop))
+        holder = EVERYONE if self.instance.collective else e
+        return zip(repeat(holder), chain.from_iterable(self.instance.tiers[e][start:stop]))
+
     def prefix(self, e: Eater, k: int) -> list[Variable]:
-        return [variable for j in range(k + 1) for variable in self.variables(e, j)]
+        return list(self.span(e, 0, k + 1))
 
     def totals(self, x: Matrix) -> Totals:
         m = self.instance
@@ -70,7 +79,9 @@ class Eaters:
 
     def level(self, e: Eater, k: int) -> Number:
         """P(e,k) at p."""
-        return add([total for j, total in self.g[e].items() if j <= k])
+        if (e, k) not in self._levels:
+            self._levels[e, k] = add([total for j, total in self.g[e].items() if j <= k])
+        return self._levels[e, k]
 
     def runs(self, e: Eater, totals: Totals) -> Iterator[tuple[range, Number]]:
         """Each longest run of e's tiers with one prefix total, and that total."""

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from functools import partial
+from itertools import compress
 
 from .eaters import Eater, Eaters
 from .instance import UNIT_RATE, Instance, Rate
@@ -74,7 +75,8 @@ class Locks:
         """Whether e's `count` best tiers are locked."""
         k = self.leading[e]
         while k < count and self._is_locked(e, k):
-            k += 1
+            # Most tiers are empty, and a long run of them is far quicker to test at once.
+            k = count if self.fixed.issuperset(self.eaters.span(e, k + 1, count)) else k + 1
         self.leading[e] = k
         return k >= count
 
@@ -114,7 +116,7 @@ class Locks:
         else:
             total = self.goal.add_up(step, self.goal.region.scope)
             need(total.excess == 0, "the multipliers of a step leave slack")
-            self.fixed.update(variable for variable, a in total.terms.items() if a)
+            self.fixed.update(compress(total.terms, total.terms.values()))  # those with a coefficient
             self.goal.values.update(ones(total.ones))
             self.goal.tight.update(total.used)
             tiers = [name[1:] for name, _ in total.used if name[0] == "tier"]

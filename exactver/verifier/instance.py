@@ -1,6 +1,7 @@
 """The instance format, read into one normal form."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -217,6 +218,9 @@ def _ranking(value: object, alone: dict[str, tuple[str]], admit: bool) -> Rankin
     """A list whose inner lists are ties, or a string with `>` and `~`. With `admit`, new names join `alone`."""
     if type(value) is str:
         value = [[word.strip() for word in tier.split("~")] for tier in value.split(">")] if value.strip() else []
+    with suppress(KeyError):  # the usual case, known names with no tie, at the speed of C
+        if set(map(type, entries := items(value))) == {str} and len(set(entries)) == len(entries):
+            return list(map(alone.__getitem__, entries))
     ranking: Ranking = []
     for entry in items(value):
         if type(entry) is str and entry in alone:
