@@ -20,7 +20,8 @@ class Workload(NamedTuple):
 
     @property
     def convex(self):
-        return not self.name.startswith("ex-ante")
+        """Whether the audit has a target: the set is convex and given by its rows."""
+        return not self.name.startswith("ex-")
 
 
 SERIAL = Peer("socialchoicekit", "socialchoicekit", ("float_serial",))
@@ -35,6 +36,9 @@ WORKLOADS = [
     *(Workload(name, WARM, 2) for name in ("quotas 60", "fractional 60", "school 1000", "wpi balanced")),
     Workload("ex-ante 20", Z3, 1),
     Workload("ex-ante 40"),
+    Workload("ex-post 12"),
+    Workload("ex-post 16"),
+    Workload("claimwise 60"),
     Workload("wpi fractional", WARM),
     Workload("district 20000"),
     Workload("strict 100", SERIAL),
@@ -48,4 +52,5 @@ def select(word):
     """A planned workload, all of a family, or another size of one, beside the peer that can take it."""
     family = word.split()[0]
     planned = [workload for workload in WORKLOADS if word in (workload.name, workload.name.split()[0])]
-    return planned or [Workload(word, {"strict": SERIAL, "ex-ante": Z3, "district": None}.get(family, WARM))]
+    peers = {"strict": SERIAL, "ex-ante": Z3, "ex-post": None, "claimwise": None, "district": None}
+    return planned or [Workload(word, peers.get(family, WARM))]

@@ -129,6 +129,8 @@ RANDOM = {
     "quotas": _quotas,
     "fractional": lambda rng, n: _stable(rng, n, "fractional"),
     "ex-ante": lambda rng, n: _stable(rng, n, "ex-ante"),
+    "ex-post": lambda rng, n: _stable(rng, n, "ex-post"),
+    "claimwise": lambda rng, n: _stable(rng, n, "claimwise"),
     "school": _school,
     "district": lambda rng, n: {**_market(rng, n, max(12, n // 100), choices=12), "supply": 100},
 }

@@ -1,11 +1,13 @@
 """Markets of realistic size go through solve, check and verify."""
 
+import json
 import random
 
 import pytest
 
 from benchmarks.workloads import build
 from exactver import Instance, certify, check, load, solve, verify
+from exactver.examples import example_text
 
 
 def assert_certified(instance):
@@ -75,3 +77,11 @@ def test_means_of_stable_matchings_are_ex_post_stable(workload, rule, samples):
     market = Instance.from_document(build(workload, 1))
     audit = check(market, solve(market, rule=rule, samples=samples), "ex-post-stable")
     assert verify(certify(audit)) == ["ex-post-stable holds"]
+
+
+@pytest.mark.parametrize("stability", ["ex-ante", "ex-post", "fractional", "claimwise"])
+@pytest.mark.parametrize("name", ["five-agents", "eight-agents"])
+def test_the_papers_markets_under_every_notion(name, stability):
+    market = Instance.from_document({**json.loads(example_text(name)), "stability": stability})
+    audit = check(market, assert_certified(market), "all")
+    assert len(verify(certify(audit))) == len(audit)
