@@ -219,3 +219,20 @@ class TestStopping:
         assert (solution.status, solution.guarantees["1"]) == ("undecided", [F(1, 2), 0])
         with pytest.raises(KeyboardInterrupt):
             solve(self.market, progress=interrupt)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"stability": "ex-post"},
+        {"problem": "two-sided", "objects": ["a"]},
+        {"problem": "budgeting", "budget": 1},
+        {"problem": "bundles", "bundles": {}},
+    ],
+)
+@pytest.mark.parametrize("preferences", [{}, {1: []}])
+def test_a_problem_with_nothing_to_give_is_certified(preferences, keys):
+    instance = Instance(preferences, **keys)
+    solution = solve(instance)
+    assert verify(certify(solution)) == ["ver-outcome holds"]
+    assert all(line.endswith("holds") for line in verify(certify(check(instance, solution, "all"))))

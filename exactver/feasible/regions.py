@@ -18,7 +18,8 @@ from exactver.model.numbers import to_fmpq
 
 def is_plain(instance: Instance) -> bool:
     """Whether the feasible set is the whole market."""
-    return not (instance.constraints or instance.stability or any(instance.floors.values()) or instance.bundles)
+    restricted = instance.constraints or instance.stability or any(instance.floors.values())
+    return not restricted and instance.problem != "bundles"
 
 
 def has_convex_constraints(instance: Instance) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-from exactver.feasible.evidence import Evidence
+from exactver.feasible.evidence import Evidence, membership_document
 from exactver.feasible.membership import locate, membership
 from exactver.feasible.regions import feasible_set, has_convex_constraints, relaxation
 from exactver.feasible.space import Space
@@ -23,19 +23,32 @@ from exactver.rules.options import Options, Result
 
 def vigilant_eating(instance: Instance, options: Options) -> Result:
     """Algorithm 1. Raises `Infeasible` if the feasible set is empty."""
-    result = flows.eat(instance, options) if options.shortcuts else None
-    return _finished(instance, options, result or _eat(instance, options, in_turn=False))
+    if options.shortcuts and (result := flows.eat(instance, options)):
+        return _finished(instance, options, result, lambda _: {})
+    return _in_general(instance, options, in_turn=False)
 
 
 def vigilant_priority(instance: Instance, options: Options) -> Result:
     """Algorithm 2: each eater in turn takes all that she can."""
-    return _finished(instance, options, _eat(instance, options, in_turn=True))
+    return _in_general(instance, options, in_turn=True)
 
 
-def _eat(instance: Instance, options: Options, in_turn: bool) -> Result:
-    space, counts = Space(instance), Counter[str]()
+def _in_general(instance: Instance, options: Options, in_turn: bool) -> Result:
+    space = Space(instance)
     region = feasible_set(space, shortcuts=options.shortcuts)
-    if instance.partial_orders:
+
+    def member(allocation: Allocation) -> Evidence:
+        # The same region, since its pool already holds the allocations that a lottery needs.
+        found = locate(space, region, space.point(allocation))
+        assert isinstance(found, Found)
+        return membership_document(space, found)
+
+    return _finished(instance, options, _eat(space, region, options, in_turn), member)
+
+
+def _eat(space: Space, region: Region, options: Options, in_turn: bool) -> Result:
+    counts = Counter[str]()
+    if space.instance.partial_orders:
         point, rounds = partial.eat(space, region, options, counts, in_turn)
         return Result(space.allocation(point), statistics={"path": "partial orders", **counts}, rounds=rounds)
     relaxed = _eat_relaxed(space, region, options, counts, in_turn)
@@ -64,13 +77,13 @@ def _eat_relaxed(
     return (point, evidence) if isinstance(locate(space, region, point, counts), Found) else None
 
 
-def _finished(instance: Instance, options: Options, result: Result) -> Result:
+def _finished(instance: Instance, options: Options, result: Result, member: Callable[[Allocation], Evidence]) -> Result:
     allocation = evened(instance, result.allocation)
 
     def evidence() -> Evidence:
         steps = result.evidence() if callable(result.evidence) else result.evidence or {}
         order = {} if options.order == eater_names(instance) else {"order": list(options.order)}
-        return {**steps, "member": membership(instance, allocation), **order}
+        return {**steps, "member": member(allocation), **order}
 
     return replace(result, allocation=allocation, evidence=None if result.evidence is None else evidence)
 
