@@ -51,9 +51,9 @@ def envy_free(subject: Subject, name: str) -> Verdict:
             also = ", and is nowhere behind her" if weak else ""
             amounts = f"{shown(his)} of {_best(ranking, ahead[0])} against her {shown(hers)}"
             return Verdict(name, "fails", f"{agent} envies {other}, who gets {amounts}{also}", dict(_DIRECT))
-    among = "" if name.endswith("all-pairs") else " with the same priorities and capacity"
+    among = "" if name.endswith("all-pairs") else "among those with the same priorities and capacity, "
     outcome = "finds another's row clearly better than her own" if weak else "gets less of her best tiers than another"
-    return Verdict(name, "holds", f"no agent {outcome}{among}", dict(_DIRECT))
+    return Verdict(name, "holds", f"{among}no agent {outcome}", dict(_DIRECT))
 
 
 def individually_rational(subject: Subject, name: str) -> Verdict:

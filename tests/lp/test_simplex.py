@@ -176,3 +176,17 @@ def test_a_warm_start_needs_no_pivots_when_nothing_binds():
 def test_time_limit():
     with time_limit(0), pytest.raises(OutOfTime):
         maximise(Simplex(), {})
+
+
+def test_wrong_floats_change_no_answer(monkeypatch):
+    noise = random.Random(3)
+    wrong = [0.0, 1.0, -1.0, 7.5, -1e-3, float("inf"), float("nan")]
+    monkeypatch.setattr("exactver.lp.guide.rough", lambda value: noise.choice(wrong))
+    rng = random.Random(4)
+    for _ in range(150):
+        program = Program(patience=200)
+        for _ in range(6):
+            program.variable(*bounds(rng))
+        for _ in range(6):
+            program.row(terms(rng, program.variables), *bounds(rng))
+        assert program.proved(terms(rng, program.variables))
