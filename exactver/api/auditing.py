@@ -12,7 +12,7 @@ from exactver.checks.efficiency import lock_steps
 from exactver.checks.schedule import one_at_a_time
 from exactver.checks.subject import Subject
 from exactver.checks.words import changes
-from exactver.feasible.regions import has_convex_constraints
+from exactver.feasible.regions import is_convex
 from exactver.lp import deadline
 from exactver.model import fields
 from exactver.model.allocation import Allocation
@@ -59,11 +59,11 @@ def check(
             if tolerance is not None:
                 rows = snapping.snap(problem, written, tolerance)
                 snapped = Snap(tolerance, written, sum(map(len, changes(written, rows).values())))
-            began = time.monotonic()
-            for verdict in catalogue.decide(Subject(problem, rows, owned, shortcuts, report), names, stage.append):
+            subject, began = Subject(problem, rows, owned, shortcuts, report), time.monotonic()
+            for verdict in catalogue.decide(subject, names, stage.append):
                 verdicts[verdict.name] = verdict
             if tolerance is None:
-                hint = _hint(Subject(problem, rows, owned), verdicts, 10 + 3 * (time.monotonic() - began))
+                hint = _hint(subject, verdicts, 10 + 3 * (time.monotonic() - began))
     except stops(interruptible) as stop:
         reason = why_stopped(stop)
     return Audit(
@@ -77,7 +77,7 @@ def eating_schedule(instance: Instance | Mapping[Any, Any], allocation: Any) -> 
     The feasible set must be convex and the allocation LD-efficient. Use them as `instance.replace(rates=...)`.
     """
     problem = as_instance(instance)
-    if problem.stability == "ex-ante" or problem.partial_orders or not has_convex_constraints(problem):
+    if problem.partial_orders or not is_convex(problem):
         raise InputError("an eating schedule needs rankings and a convex feasible set")
     subject = Subject(problem, _allocation(problem, allocation, "allocation"))
     steps = lock_steps(subject, by_level=False) if not subject.breach and subject.is_feasible else None

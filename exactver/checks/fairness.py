@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from itertools import accumulate
-from math import lcm
 
 from exactver.checks.subject import Subject
 from exactver.feasible.symmetry import equals, groups, standing, unevenly_treated
@@ -14,6 +13,7 @@ from exactver.model.display import listed, shown
 from exactver.model.instance import is_collective
 from exactver.model.rankings import Ranking, positions
 from exactver.model.results import Verdict
+from exactver.model.scaling import Amount, scaled
 
 _DIRECT = {"kind": "direct"}
 
@@ -79,17 +79,16 @@ def _best(ranking: Ranking, k: int) -> str:
     return listed(ranking[k], last="or") + (" or better" if k else "")
 
 
-def _comparisons(subject: Subject, everyone: bool) -> Iterator[tuple[str, str, list[tuple[int, int]]]]:
+def _comparisons(subject: Subject, everyone: bool) -> Iterator[tuple[str, str, list[tuple[int, Amount]]]]:
     """For each pair, the other's lead in the agent's tiers 0 to k, at each k where it changes, on a common scale."""
     instance = subject.instance
-    scale = lcm(*{amount.denominator for row in subject.allocation.values() for amount in row.values()})
-    rows = {agent: {o: int(amount * scale) for o, amount in row.items()} for agent, row in subject.allocation.items()}
+    rows = scaled(subject.allocation).rows
     for peers in groups(instance.agents, lambda i: everyone or (instance.capacity[i], standing(instance, i))):
         distinct = {frozenset(rows[agent].items()): agent for agent in reversed(peers)}
         for agent in peers:
             check_time()
             tier = positions(instance.preferences[agent])
-            hers: dict[int, int] = {}
+            hers: dict[int, Amount] = {}
             for name, amount in rows[agent].items():
                 hers[tier[name]] = hers.get(tier[name], 0) - amount
             for other in reversed(distinct.values()):

@@ -19,7 +19,7 @@ from exactver.feasible.space import Eater, ones
 from exactver.lp.region import Conditions, Region, Row
 from exactver.lp.search import Found, Search
 from exactver.lp.simplex import Farkas
-from exactver.lp.vectors import ONE, ZERO, Vector, add_multiple, non_zero, total
+from exactver.lp.vectors import ONE, ZERO, Vector, add_multiple, mixture
 
 Steps = list[Evidence]
 
@@ -98,7 +98,7 @@ def lock_by_search(subject: Subject, by_level: bool) -> Steps | Vector:
             rises.append(answer.point)
             runs = {name: run for name, run in runs.items() if not _gain(pointers, {name: run}).holds(answer.point)}
             if by_level or not runs:
-                return _mean(rises)
+                return mixture((fmpq(1, len(rises)), point) for point in rises)
         tiers = [[name, k] for name, run in runs.items() for k in run]
         steps.append({"tiers": tiers, "proof": refutation_document(subject.space, answer)})
         for name, run in runs.items():
@@ -117,17 +117,10 @@ def _gain(pointers: _Pointers, runs: dict[str, range]) -> Row:
     return Row(("gain",), terms, sum((pointers.totals[name][run.start] for name, run in runs.items()), ZERO), rate=ONE)
 
 
-def _mean(points: list[Vector]) -> Vector:
-    result: Vector = {}
-    for point in points:
-        add_multiple(result, fmpq(1, len(points)), point)
-    return result
-
-
 def prefixes(subject: Subject, point: Vector) -> dict[tuple[str, int], fmpq]:
     """Each eater's total over her tiers 0 to k."""
     eaters = subject.space.eaters.values()
-    return {(e.name, k): value for e in eaters for k, value in enumerate(accumulate(total(t, point) for t in e.tiers))}
+    return {(e.name, k): value for e in eaters for k, value in enumerate(accumulate(e.totals(point)))}
 
 
 def short_step(subject: Subject, point: Vector) -> Vector:
@@ -136,7 +129,4 @@ def short_step(subject: Subject, point: Vector) -> Vector:
     level = min(value for entry, value in old.items() if value != new[entry])
     sinking = [entry for entry, value in old.items() if value > level >= new[entry]]
     share = min(((old[entry] - level) / (old[entry] - new[entry]) / 2 for entry in sinking), default=ONE)
-    result: Vector = {}
-    add_multiple(result, share, point)
-    add_multiple(result, ONE - share, subject.start)
-    return non_zero(result)
+    return mixture([(share, point), (ONE - share, subject.start)])

@@ -6,7 +6,7 @@ from dataclasses import replace
 from exactver.checks import efficiency, fairness, stability
 from exactver.checks.efficiency import EGALITARIAN, HOLDS, LD, OVER_THE_MARKET, TWO_SIDED
 from exactver.checks.subject import Subject
-from exactver.feasible.regions import has_convex_constraints
+from exactver.feasible.regions import has_convex_constraints, is_convex
 from exactver.model.constraints import Endowment
 from exactver.model.errors import InputError
 from exactver.model.instance import Instance, is_collective
@@ -68,7 +68,7 @@ def promised(instance: Instance, has_endowment: bool) -> list[str]:
     """What the Vigilant Eating Rule guarantees here."""
     convex = has_convex_constraints(instance)
     names = {"feasible", "sd-efficient", LD, "individually-rational", f"{instance.stability}-stable"}
-    if convex and instance.stability != "ex-ante" and not instance.rates:
+    if is_convex(instance) and not instance.rates:
         names.add(EGALITARIAN)
     # In a many-to-many market the mean of two ex-ante stable rows need not be stable.
     if convex and not (instance.stability == "ex-ante" and is_many_to_many(instance.capacity, instance.supply)):

@@ -27,6 +27,10 @@ def has_convex_constraints(instance: Instance) -> bool:
     return not any(instance.floors.values()) and not any(isinstance(c, AnyOf | Integral) for c in instance.constraints)
 
 
+def is_convex(instance: Instance) -> bool:
+    return instance.stability != "ex-ante" and has_convex_constraints(instance)
+
+
 def market(space: Space) -> Region:
     return Region(tuple(space.costs), Conditions(_market_rows(space)))
 

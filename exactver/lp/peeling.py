@@ -7,7 +7,7 @@ from flint import fmpq
 
 from exactver.lp.region import Conditions, Region, Row
 from exactver.lp.search import Found, Search
-from exactver.lp.vectors import ONE, ZERO, Vector, add_multiple, dot
+from exactver.lp.vectors import ONE, ZERO, Vector, dot, mixture
 
 
 def peel(drawn: Region, point: Vector, counts: Counter[str] | None) -> list[tuple[fmpq, frozenset[int]]] | None:
@@ -31,14 +31,8 @@ def peel(drawn: Region, point: Vector, counts: Counter[str] | None) -> list[tupl
         slacks = [(row, slack - weight * use) for (row, slack), use in zip(slacks, uses)]
         search.system.impose(_reached(row) for row, slack in slacks if not slack)
         slacks = [(row, slack) for row, slack in slacks if slack]
-    return lottery if not left and _mean(lottery) == point else None
-
-
-def _mean(lottery: list[tuple[fmpq, frozenset[int]]]) -> Vector:
-    mean: Vector = {}
-    for weight, ones in lottery:
-        add_multiple(mean, weight, dict.fromkeys(ones, ONE))
-    return mean
+    mean = mixture((weight, dict.fromkeys(ones, ONE)) for weight, ones in lottery)
+    return lottery if not left and mean == point else None
 
 
 def _slack(row: Row, point: Vector) -> fmpq:

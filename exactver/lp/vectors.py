@@ -23,6 +23,14 @@ def non_zero(vector: Mapping[int, fmpq]) -> Vector:
     return {k: value for k, value in vector.items() if value}
 
 
+def mixture(parts: Iterable[tuple[fmpq, Mapping[int, fmpq]]]) -> Vector:
+    """The sum of weight * vector, without zeros."""
+    result: Vector = {}
+    for weight, vector in parts:
+        add_multiple(result, weight, vector)
+    return non_zero(result)
+
+
 def dot(terms: Mapping[int, fmpq], point: Mapping[int, fmpq]) -> fmpq:
     return sum((terms[k] * point[k] for k in terms.keys() & point.keys()), ZERO)
 

@@ -13,7 +13,7 @@ from exactver.feasible.space import Space, ones
 from exactver.lp.region import Conditions, Region, Row
 from exactver.lp.search import Found, Refutation, Search, keys_in
 from exactver.lp.vectors import ONE, ZERO, Vector, total
-from exactver.rules.diners import Diner, Infeasible, Table
+from exactver.rules.diners import Diner, Table, first_point
 
 
 def eat(
@@ -38,10 +38,7 @@ class _Run:
     def __init__(self, search: Search, table: Table) -> None:
         self._search, self._table = search, table
         self.proofs: list[tuple[str, range, Refutation]] = []
-        answer = search.find(Conditions())
-        if not isinstance(answer, Found):
-            raise Infeasible(answer)
-        self.point = answer.point
+        self.point = first_point(search)
 
     def eat_or_choose(self) -> None:
         """Let everyone go on eating if they can, and otherwise choose their tiers anew."""
@@ -68,10 +65,10 @@ class _Run:
             if hopeful and diner.eater.name not in suspects and self._first_with_room(diner) > diner.tier:
                 # One search often finds room for all who had no part in the last proof.
                 answer = self._find([*chosen, *(d for d in eating[k:] if d.eater.name not in suspects)])
-                hopeful = isinstance(answer, Found) or not _named_in(answer) <= suspects | {
-                    d.eater.name for d in chosen
-                }
-                suspects |= set() if isinstance(answer, Found) else _named_in(answer)
+                if not isinstance(answer, Found):
+                    named = _named_in(answer)
+                    hopeful = bool(named - suspects - {d.eater.name for d in chosen})
+                    suspects |= named
             self._move_on(diner, chosen)
             if not diner.is_done:
                 chosen.append(diner)

@@ -7,8 +7,9 @@ from fractions import Fraction
 from flint import fmpq
 
 from exactver.feasible.space import Eater, Space
-from exactver.lp.search import Refutation
-from exactver.lp.vectors import ONE, ZERO
+from exactver.lp.region import Conditions
+from exactver.lp.search import Found, Refutation, Search
+from exactver.lp.vectors import ONE, ZERO, Vector
 from exactver.model.numbers import to_fmpq, to_fraction
 from exactver.model.timeline import lasting_rates
 from exactver.rules.options import Options
@@ -20,6 +21,14 @@ class Infeasible(Exception):
     def __init__(self, proof: Refutation) -> None:
         super().__init__()
         self.proof = proof
+
+
+def first_point(search: Search) -> Vector:
+    """Any feasible point. Raises `Infeasible` if there is none."""
+    answer = search.find(Conditions())
+    if not isinstance(answer, Found):
+        raise Infeasible(answer)
+    return answer.point
 
 
 @dataclass(eq=False)

@@ -17,7 +17,7 @@ from exactver.lp.search import Found, Search
 from exactver.lp.vectors import ONE, ZERO, Vector
 from exactver.model.numbers import to_fraction
 from exactver.model.timeline import Round
-from exactver.rules.diners import Infeasible
+from exactver.rules.diners import first_point
 from exactver.rules.options import Options
 
 
@@ -67,10 +67,7 @@ def _better_cells(space: Space, name: str) -> dict[int, frozenset[int]]:
 class _Run:
     def __init__(self, search: Search) -> None:
         self._search = search
-        answer = search.find(Conditions())
-        if not isinstance(answer, Found):
-            raise Infeasible(answer)
-        self.point = answer.point
+        self.point = first_point(search)
 
     def choose(self, plates: list[_Plate], in_turn: bool) -> Mapping[str, list[int]]:
         choices: dict[str, list[int]] = {}

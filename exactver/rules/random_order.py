@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from exactver.feasible.regions import has_convex_constraints
+from exactver.feasible.regions import is_convex
 from exactver.model.allocation import Allocation
 from exactver.model.errors import InputError
 from exactver.model.instance import Instance, holders
@@ -15,7 +15,7 @@ MAX_EXACT_EATERS = 6
 
 
 def vigilant_random_priority(instance: Instance, options: Options) -> Result:
-    if instance.stability == "ex-ante" or not has_convex_constraints(instance):
+    if not is_convex(instance):
         raise InputError("vigilant-random-priority needs a convex feasible set, or the mean may lie outside it", "rule")
     orders, count, note = orders_of(eater_names(instance), options, "vigilant-random-priority", MAX_EXACT_EATERS)
     mean: Allocation = {holder: {} for holder in holders(instance)}
