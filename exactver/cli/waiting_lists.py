@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from exactver.formats.columns import find_column, open_table
 from exactver.formats.files import FilePath, reading
+from exactver.formats.tables.cells import tidy
 from exactver.formats.tables.opening import open_sheet
-from exactver.formats.tables.table import tidy
 from exactver.model.errors import InputError
 from exactver.model.numbers import whole
 

@@ -9,14 +9,15 @@ from exactver.formats.files import FilePath, Notes, reading
 from exactver.formats.recipes import Recipes, Tables
 from exactver.formats.tables.applying.groups import Attribute, Members, read_attributes
 from exactver.formats.tables.applying.quotas import Quotas
-from exactver.formats.tables.applying.rankings import Rankings, Task
+from exactver.formats.tables.applying.rankings import Rankings
 from exactver.formats.tables.applying.rows import row_names
-from exactver.formats.tables.names import Names, refuse_slips
+from exactver.formats.tables.columns import Columns
+from exactver.formats.tables.names import Names, Task, refuse_slips
 from exactver.formats.tables.opening import open_sheet
 from exactver.formats.tables.proposing import counts, quotas
 from exactver.formats.tables.proposing.layout import below_titles
 from exactver.formats.tables.reading import read_counts, read_rankings
-from exactver.formats.tables.recipe import Recipe, column_name
+from exactver.formats.tables.recipe import Recipe, written
 from exactver.formats.tables.table import Table
 from exactver.formats.tables.words import v
 from exactver.model.display import counted
@@ -174,7 +175,7 @@ class Additions:
             if not (recipe.min or recipe.max or self._is_used(recipe.table) or recipe.table.hidden):
                 cause = "has no column 'min' or 'max', and no other table of --quotas sets limits by its columns"
                 raise InputError(
-                    f"{cause}; name it with {recipe.table.notes.section.flag('max=COLUMN')}",
+                    f"{cause}; name it with {recipe.flags(max='COLUMN')}",
                     file=recipe.table.notes.file,
                 )
         self._warn_of_minima({recipe.table.notes.source for recipe in opened})
@@ -192,35 +193,35 @@ class Additions:
             if found and (not is_bounded or quotas.could_be_seats(recipe, self._sides)):
                 self._add_groups(recipe, *found, tell=not is_bounded)
             elif not is_bounded:
-                flag = told.section.flag("max=COLUMN")
+                flag = recipe.flags(max="COLUMN")
                 raise InputError(f"has no column 'min' or 'max', and none that names agents or objects; say {flag}")
             return recipe
 
-    def _add_groups(self, recipe: Recipe, keys: list[int], names: Names, tell: bool) -> None:
+    def _add_groups(self, recipe: Recipe, keys: Columns, names: Names, tell: bool) -> None:
         table, before = recipe.table, list(names.known)
         table.refuse_overhang()
-        listed = set(row_names(table, names, keys))
+        listed = set(row_names(table, names, keys).values())
         refuse_slips(names, before, listed)
         if table.notes.source not in self._counted:
             self._describe(table, keys, names)
         if tell:
             table.refuse_unsaved(table.columns)
-            table.notes.section.used[names.side] = [column_name(table, k) for k in keys]
-            table.notes.say(f"groups for {counted(len(listed), names.what)}, named in {table.titles(keys)}.")
+            table.notes.section.used[names.side] = [written(table, k) for k in keys]
+            table.notes.say(f"groups for {counted(len(listed), names.what)}, named in {keys}.")
             if missing := len(names.known) - len(listed):
                 table.notes.warn(f"no row for {counted(missing, names.what)}, so in none of its groups.")
             names.report(table.notes)
 
-    def _describe(self, table: Table, keys: list[int], names: Names) -> None:
+    def _describe(self, table: Table, keys: Columns, names: Names) -> None:
         """Each other column of a table of agents or objects may pick the members of a quota."""
-        columns = [k for k in table.whole().besides(keys) if not quotas.is_limit(table, k)]
+        columns = table.every - keys - quotas.limits(table.every)
         self._attributes += read_attributes(table, keys, columns, names)
 
     def _as_seats(self, recipe: Recipe) -> None:
         with reading(recipe.table.notes.file, None):
             recipe.propose(object=recipe.table.columns[:1])
             recipe.record()
-            recipe.columns, recipe.max = [recipe.max], []
+            recipe.columns, recipe.max = [recipe.max], Columns()
             counts.check(recipe, *self._sides)
             self._count("supply", recipe)
 
@@ -237,6 +238,6 @@ class Additions:
 
     def _warn_of_minima(self, as_quotas: set[tuple[str, str | None]]) -> None:
         for recipe in (recipe for source, recipe in self._counted.items() if source not in as_quotas):
-            for k in set(recipe.table.headed(v.MIN)).difference(recipe.used):
+            for k in recipe.unread.headed(v.MIN):
                 flags = "--quotas or --min-if-open" if recipe.object else "--quotas"
-                recipe.table.notes.warn(f"{recipe.table.title(k)} counts only if this table is also given as {flags}.")
+                recipe.table.notes.warn(f"{k} counts only if this table is also given as {flags}.")

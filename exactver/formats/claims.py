@@ -4,13 +4,13 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from exactver.formats.columns import Table
+from exactver.formats.columns import Column, Table
 from exactver.formats.draw_rules.headings import HEADINGS, claimed_columns, sections
 from exactver.formats.files import FilePath, Notes, split_sheet
 from exactver.formats.recipes import Recipes
 from exactver.formats.tables.opening import open_sheet
-from exactver.formats.tables.recipe import resolve_columns
-from exactver.formats.tables.words import mentions, v
+from exactver.formats.tables.recipe import resolve
+from exactver.formats.tables.words import v
 
 _SHARERS = {
     "preferences": ("together", "all_or_none", "apart", "weights", "fixed"),
@@ -20,7 +20,7 @@ _SHARERS = {
 }
 
 
-def claims(rules: Mapping[str, Any], recipes: Recipes) -> Callable[[str, Table], list[int]]:
+def claims(rules: Mapping[str, Any], recipes: Recipes) -> Callable[[str, Table], list[Column]]:
     """For `Recipes.claimed`. `rules` are the keywords of `load` that ask for something in every draw."""
 
     def is_same(flag: str, section: str, path: FilePath, table: Table) -> bool:
@@ -29,17 +29,14 @@ def claims(rules: Mapping[str, Any], recipes: Recipes) -> Callable[[str, Table],
             open_sheet(notes, words=frozenset(HEADINGS[flag].sheet))  # to learn which sheet that flag takes
         return notes.source == table.notes.source
 
-    def columns(flag: str, section: str, table: Table) -> list[int]:
+    def columns(flag: str, section: str, table: Table) -> list[Column]:
         if said := recipes.section(section).said.get("columns"):
-            return resolve_columns(table, said)
+            return resolve(table, said)
         # "Given name" and "Student no" have words that head fixed places too.
-        return [
-            k
-            for k in claimed_columns(table, flag)
-            if flag != "fixed" or not mentions(table.header[k], v.LABEL - {"no"} - v.OBJECT)
-        ]
+        found = claimed_columns(table, flag)
+        return found.but(v.LABEL - {"no"} - v.OBJECT) if flag == "fixed" else found
 
-    def claimed(name: str, table: Table) -> list[int]:
+    def claimed(name: str, table: Table) -> list[Column]:
         flags = _SHARERS.get(name.rstrip("0123456789"), ())
         given = [(flag, section, path) for flag in flags for section, path in sections(flag, rules.get(flag))]
         same = [(flag, section) for flag, section, path in given if is_same(flag, section, path, table)]

@@ -6,17 +6,20 @@ from dataclasses import replace
 from exactver.formats.files import FilePath, Notes, read_content
 from exactver.formats.tables.applying.numbers import Numbers
 from exactver.formats.tables.applying.rows import row_names
-from exactver.formats.tables.cells import is_nothing, is_number
-from exactver.formats.tables.names import Names, fold, refuse_slips
+from exactver.formats.tables.cells import fold, is_nothing, is_number
+from exactver.formats.tables.columns import Column, Columns, Row
+from exactver.formats.tables.names import Names, refuse_slips
 from exactver.formats.tables.opening import open_sheet
 from exactver.formats.tables.proposing.keys import key_columns
 from exactver.formats.tables.proposing.layout import frame
-from exactver.formats.tables.recipe import column_name, resolve_columns
-from exactver.formats.tables.table import Row, Table
-from exactver.formats.tables.words import is_only, mentions, v
+from exactver.formats.tables.recipe import resolve, written
+from exactver.formats.tables.table import Table
+from exactver.formats.tables.words import v
 from exactver.model.errors import InputError
 
 __all__ = [
+    "Column",
+    "Columns",
     "Names",
     "Numbers",
     "Row",
@@ -42,37 +45,36 @@ def open_table(path: FilePath, notes: Notes, sheet_words: Iterable[str], title: 
     table.refuse_overhang()
     table.refuse_unsaved(table.columns)
     said = notes.section.said
-    if not (columns := resolve_columns(table, said.get("columns", []))):
+    if not (columns := resolve(table, said.get("columns", []))):
         return table
-    keys = resolve_columns(table, [said.get("agent", []), said.get("object", [])])
+    keys = resolve(table, [said.get("agent", []), said.get("object", [])])
     rivals = set(find_columns(table, *sheet_words)).difference(columns, keys)
     return replace(table, header=table.header.changed(dict.fromkeys(columns, title)), hidden={*table.hidden, *rivals})
 
 
-def find_columns(table: Table, *words: str) -> list[int]:
+def find_columns(table: Table, *words: str) -> Columns:
     """The columns with one of `words` (lower case, singular, no accents) in their heading."""
-    return table.headed(frozenset(words))
+    return table.columns.headed(frozenset(words))
 
 
-def find_column(table: Table, *words: str) -> int | None:
+def find_column(table: Table, *words: str) -> Column | None:
     """The one such column. A heading that is just the word beats longer ones, and a draw is refused."""
     found = find_columns(table, *words)
-    found = [k for k in found if is_only(table.header[k], frozenset(words))] or found
+    found = found.only(frozenset(words)) or found
     if found[1:]:
-        raise InputError(f"{table.title(found[0])} and {table.title(found[1])} could each be the {words[0]}")
+        raise InputError(f"{found[0]} and {found[1]} could each be the {words[0]}")
     return found[0] if found else None
 
 
-def is_headed_by(table: Table, column: int, names: Names) -> bool:
+def is_headed_by(column: Column, names: Names) -> bool:
     """Whether the heading says only that the column has these names, as "Project" and "Project ID" do."""
-    heading = table.header[column]
-    return mentions(heading, names.words) and is_only(heading, names.words | v.NAME | v.ID)
+    return column.mentions(names.words) and column.is_only(names.words | v.NAME | v.ID)
 
 
-def named_rows(table: Table, names: Names, besides: Iterable[int] = ()) -> tuple[list[int], list[str]]:
+def named_rows(table: Table, names: Names, besides: Iterable[Column] = ()) -> tuple[Columns, list[str]]:
     """The columns that name each row's agent or object, and those names, one for each row."""
     section = table.notes.section
     said = section.said.get(names.side)
-    keys = resolve_columns(table, said) if said else key_columns(table, names, table.besides(besides))
-    section.used[names.side] = [column_name(table, k) for k in keys]
-    return keys, row_names(table, names, keys)
+    keys = resolve(table, said) if said else key_columns(table, names, table.columns - besides)
+    section.used[names.side] = [written(table, k) for k in keys]
+    return keys, list(row_names(table, names, keys).values())

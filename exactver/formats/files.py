@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -37,7 +37,7 @@ class Section:
     said: dict[str, Any] = field(default_factory=dict)
     used: dict[str, Any] = field(default_factory=dict)
     # Gives the columns of a table that other flags read from the same file.
-    claimed: Callable[[Any], list[int]] = field(default=lambda table: [])
+    claimed: Callable[[Any], Sequence[int]] = field(default=lambda table: [])
 
     def flag(self, setting: str) -> str:
         return f"--read {'' if self.name == 'preferences' else self.name + '.'}{setting}"

@@ -7,8 +7,8 @@ from itertools import groupby
 from typing import Any
 
 from exactver.formats.files import Notes
+from exactver.formats.tables.columns import Row
 from exactver.formats.tables.opening.delimited import split_rows
-from exactver.formats.tables.table import Row
 from exactver.model import fields
 from exactver.model.display import counted
 from exactver.model.errors import InputError, brief

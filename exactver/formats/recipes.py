@@ -76,7 +76,7 @@ class Recipes:
     def __init__(self, recipe: object = None, read: object = None, lines: list[str] | None = None) -> None:
         self.lines = lines
         # Gives the columns of a section's table that other flags read.
-        self.claimed: Callable[[str, Any], list[int]] = lambda name, table: []
+        self.claimed: Callable[[str, Any], Sequence[int]] = lambda name, table: []
         self._said: dict[str, dict[str, Any]] = {}
         self._opened: dict[str, tuple[str, Section]] = {}
         if isinstance(recipe, str | os.PathLike):

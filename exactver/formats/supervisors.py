@@ -8,7 +8,7 @@ from exactver.formats.columns import Names, Table, fold, is_number
 from exactver.formats.files import Notes
 from exactver.formats.tables.applying.groups import Attribute
 from exactver.formats.tables.applying.rankings import Rankings
-from exactver.formats.tables.table import some
+from exactver.formats.tables.cells import quoted
 from exactver.formats.tables.words import is_label, mentions, v
 from exactver.model.display import counted
 from exactver.model.errors import InputError, brief
@@ -116,7 +116,7 @@ def _named(sheet: Table, groups: Groups, agents: Names, titles: set[str]) -> set
         if _heads_supervisors(first[k], titles) and names.fit(cells := _below(sheet, k)):
             return set(filter(None, map(names.find, cells)))
     key = sheet.columns[0]
-    for cells in ([] if _heads_agents(first[key]) else sheet.values(key), first.filled):
+    for cells in ([] if _heads_agents(first[key]) else key.cells, first.filled):
         strangers = [cell for cell in cells if not agents.has(cell) and not is_number(cell)]
         # The first cell may be a heading.
         if max(names.fit(strangers), names.fit(strangers[1:])) > 0.5:
@@ -137,4 +137,4 @@ def _heads_agents(heading: str) -> bool:
 
 
 def _some(names: Sequence[str]) -> str:
-    return f"{counted(len(names), 'supervisor')} ({some(map(brief, names))})"
+    return f"{counted(len(names), 'supervisor')} ({quoted(names)})"

@@ -79,7 +79,7 @@ def test_a_stray_row_is_refused_with_both_readings(table, read):
 
 def test_somebody_with_an_empty_list_is_read_and_named(read, notes):
     assert read(CHOICES.format("Max\n", "Flo\n")).preferences == {**CLEAN, "Max": (), "Flo": ()}
-    assert "Empty lists: 2 ('Max', 'Flo')" in notes[0]
+    assert "Empty lists: 2 ('Max' and 'Flo')" in notes[0]
     assert read("Team,1st\nClass 1,\nClass 2,Art\n").agents == ("Class 1", "Class 2")
 
 

@@ -2,12 +2,11 @@
 
 import re
 
-from exactver.formats.columns import Names, Row, Table, find_columns, fold, is_headed_by, is_nothing
+from exactver.formats.columns import Column, Columns, Names, Row, Table, find_columns, fold, is_headed_by, is_nothing
 from exactver.formats.draw_rules.cells import agent_rows, listed_names
 from exactver.formats.draw_rules.headings import GIVEN, RULED_OUT, claimed_columns
 from exactver.formats.draw_rules.rules import Pair, ranked
-from exactver.formats.recipes import as_flags
-from exactver.formats.tables.recipe import column_name
+from exactver.formats.tables.recipe import written
 from exactver.formats.tables.words import v
 from exactver.model.display import counted, listed
 from exactver.model.errors import InputError, brief
@@ -23,19 +22,19 @@ def read_fixed(table: Table, instance: Instance, flag: str) -> list[Pair]:
     """Either headings such as `Fixed` and `Ruled out` stand above objects, or each row is a pair with its verdict."""
     objects = Names("object", instance.objects)
     claimed = claimed_columns(table, flag)
-    plain = [k for k in table.columns if is_headed_by(table, k, objects)]
-    of_objects = [k for k in claimed if not plain or (objects.fit(table.values(k)) and not _has_verdicts(table, k))]
+    plain = table.columns.where(lambda k: is_headed_by(k, objects))
+    of_objects = [k for k in claimed if not plain or (objects.fit(k.cells) and not _has_verdicts(k))]
     if not of_objects and len(plain) != 1:
         raise InputError(f"cannot tell which column has the objects of --fixed; {_SHAPE}")
     keys, rows = agent_rows(table, instance, [*plain, *claimed])
-    rest = [k for k in table.columns if k not in keys + (of_objects or plain)]
+    rest = table.columns - keys - (of_objects or plain)
     for k in rest:
-        if (k in plain or _is_negative(table, k)) and objects.fit(table.values(k)) and not _has_verdicts(table, k):
-            raise InputError(f"{table.title(k)} names objects too; head it 'Fixed' or 'Ruled out', or delete it")
+        if (k in plain or _is_negative(k)) and objects.fit(k.cells) and not _has_verdicts(k):
+            raise InputError(f"{k} names objects too; head it 'Fixed' or 'Ruled out', or delete it")
     column = _verdict_column(table, rest, allowed=not of_objects)
-    verdicts: list[tuple[str, Row, int, bool | None]]
+    verdicts: list[tuple[str, Row, Column, bool | None]]
     if of_objects:
-        verdicts = [(agent, row, k, not _is_negative(table, k)) for agent, row in rows for k in of_objects]
+        verdicts = [(agent, row, k, not _is_negative(k)) for agent, row in rows for k in of_objects]
     else:
         verdicts = [(agent, row, plain[0], _is_given(table, row, column)) for agent, row in rows if row[plain[0]]]
     used = [*keys, *(of_objects or plain), *([] if column is None else [column])]
@@ -50,21 +49,21 @@ def read_fixed(table: Table, instance: Instance, flag: str) -> list[Pair]:
     objects.report(table.notes)
     given = len({(pair.agent, pair.object) for pair in pairs if pair.given})
     out = len({(pair.agent, pair.object) for pair in pairs if not pair.given})
-    source = listed([table.title(k) for k in of_objects or plain])
+    source = listed([k.title for k in of_objects or plain])
     found = f"{counted(given, 'place')} given and {counted(out, 'pair')} ruled out"
     table.notes.say(f"--fixed: {found}, from {source}.{table.ignoring(used)}")
-    if column is not None and not _is_negative(table, column) and _NO.intersection(map(_word, table.values(column))):
-        flag = as_flags(table.notes.section.name, {"unless": {column_name(table, column): ["no"]}})
-        table.notes.warn(f"'no' in {table.title(column)} rules the pair out; if it means no rule, say {flag}.")
+    if column is not None and not _is_negative(column) and _NO.intersection(map(_word, column.cells)):
+        flag = table.flags(unless={written(table, column): ["no"]})
+        table.notes.warn(f"'no' in {column} rules the pair out; if it means no rule, say {flag}.")
     return pairs
 
 
-def _refuse_unread(table: Table, columns: list[int]) -> None:
+def _refuse_unread(table: Table, columns: Columns) -> None:
     """Beside bare pairs, any column that is no name, address, time or comment may say that they are ruled out."""
-    for k in table.not_headed(v.NEVER_OBJECT | v.ID, columns):
-        if table.values(k):
-            flags = as_flags(table.notes.section.name, {"ignore": column_name(table, k)})
-            cause = f"{table.title(k)} may say which pairs are given or ruled out; {_SHAPE}"
+    for k in columns.but(v.NEVER_OBJECT | v.ID):
+        if k.cells:
+            flags = table.flags(ignore=written(table, k))
+            cause = f"{k} may say which pairs are given or ruled out; {_SHAPE}"
             raise InputError(f"{cause}\n  if every row is a given place: {flags}")
 
 
@@ -89,29 +88,29 @@ def _word(cell: str) -> str:
     return re.sub("[-_]", " ", fold(cell))
 
 
-def _has_verdicts(table: Table, column: int) -> bool:
-    words = set(map(_word, table.values(column)))
+def _has_verdicts(column: Column) -> bool:
+    words = set(map(_word, column.cells))
     return bool(words & (_GIVEN_WORDS | _OUT_WORDS)) or (bool(words) and words <= _YES | _NO)
 
 
-def _is_negative(table: Table, column: int) -> bool:
-    return column in find_columns(table, *RULED_OUT.split())
+def _is_negative(column: Column) -> bool:
+    return column.mentions(frozenset(RULED_OUT.split()))
 
 
-def _verdict_column(table: Table, columns: list[int], allowed: bool) -> int | None:
+def _verdict_column(table: Table, columns: Columns, allowed: bool) -> Column | None:
     """The column that says whether a row's pair is given or ruled out. To overlook it would turn rows round."""
     titled = claimed_columns(table, "fixed") + find_columns(table, "status", "rule", "kind", "type", "action")
-    found = [k for k in columns if k in titled] or [k for k in columns if allowed and _has_verdicts(table, k)]
+    found = [k for k in columns if k in titled] or [k for k in columns if allowed and _has_verdicts(k)]
     if bounds := [k for k in find_columns(table, "min", "max") if k in columns and allowed]:
-        raise InputError(f"{table.title(bounds[0])} sets limits, which are for --quotas; for --fixed, {_SHAPE}")
+        raise InputError(f"{bounds[0]} sets limits, which are for --quotas; for --fixed, {_SHAPE}")
     if not allowed:
-        found = [k for k in found if _OUT_WORDS.intersection(map(_word, table.values(k)))]
+        found = [k for k in found if _OUT_WORDS.intersection(map(_word, k.cells))]
     if len(found) > allowed:
-        raise InputError(f"{table.title(found[-1])} may also say which pairs are ruled out; {_SHAPE}")
+        raise InputError(f"{found[-1]} may also say which pairs are ruled out; {_SHAPE}")
     return found[0] if found else None
 
 
-def _is_given(table: Table, row: Row, column: int | None) -> bool | None:
+def _is_given(table: Table, row: Row, column: Column | None) -> bool | None:
     """None where the row makes no rule: a pair that is not ruled out is not thereby given."""
     if column is None:
         return True
@@ -119,7 +118,7 @@ def _is_given(table: Table, row: Row, column: int | None) -> bool | None:
     if word in _GIVEN_WORDS | _OUT_WORDS:
         return word in _GIVEN_WORDS
     if word in _YES | _NO and column in find_columns(table, *GIVEN.split(), *RULED_OUT.split()):
-        if _is_negative(table, column):
+        if _is_negative(column):
             return False if word in _YES else None
         return word in _YES
     found = "is empty" if is_nothing(row[column]) else f"has {brief(row[column])}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from exactver.formats.columns import Names, Row, Table, find_columns, fold, is_number
+from exactver.formats.columns import Column, Columns, Names, Row, Table, find_columns, fold, is_number
 from exactver.formats.draw_rules.cells import agent_rows, listed_names, parts
 from exactver.formats.draw_rules.headings import option, the_column
 from exactver.formats.draw_rules.rules import Group
@@ -16,8 +16,8 @@ _ANSWERS = frozenset({"yes", "no", "true", "false"})
 def read_groups(table: Table, instance: Instance, flag: str) -> list[Group]:
     """The groups, from a row per agent with her `Group`, or a row per group with its `Members`."""
     column, agents = the_column(table, flag), Names("agent", instance.agents)
-    if (labels := set(map(fold, table.values(column)))) and labels <= _ANSWERS:
-        raise InputError(f"{table.title(column)} says yes or no; give the members of each group a label of their own")
+    if (labels := column.folded) and labels <= _ANSWERS:
+        raise InputError(f"{column} says yes or no; give the members of each group a label of their own")
     if used := _member_columns(table, column, agents):
         rows = [(agent, row) for row in table.rows for k in used for agent in listed_names(table, row, k, agents)]
         agents.report(table.notes)
@@ -33,10 +33,10 @@ def read_groups(table: Table, instance: Instance, flag: str) -> list[Group]:
     largest = max((len(group.members) for group in groups), default=0)
     if groups:
         found = f"{counted(len(groups), 'group')} with {counted(len(members), 'agent')}, at most {largest} in one"
-        source = f"groups from {table.title(column)}, agents from {table.title(used[0])}"
+        source = f"groups from {column}, agents from {used[0]}"
         table.notes.say(f"{option(flag)}: {found}; {source}.{table.ignoring([column, *used])}")
     else:
-        table.notes.warn(f"no two agents have the same {table.title(column)}, so {option(flag)} changes nothing.")
+        table.notes.warn(f"no two agents have the same {column}, so {option(flag)} changes nothing.")
     for group in groups:
         if fold(group.name) in ("0", "no"):
             table.notes.warn(
@@ -62,21 +62,21 @@ def refuse_shared_labels(groups: list[Group], flag: str) -> None:
             raise InputError(f"{cause} whether it is one group or two", file=group.table.notes.file)
 
 
-def _member_columns(table: Table, label: int, agents: Names) -> list[int]:
+def _member_columns(table: Table, label: Column, agents: Names) -> Columns:
     """The columns that list a group's members. There are none where each row is about one agent."""
     headed = find_columns(table, "member", "student", "agent", "pupil", "child", "children", "name", "person", "people")
 
-    def lists(k: int) -> bool:
-        return any(not agents.has(cell) and any(map(agents.has, parts(cell, ";|\n,"))) for cell in table.values(k))
+    def lists(k: Column) -> bool:
+        return any(not agents.has(cell) and any(map(agents.has, parts(cell, ";|\n,"))) for cell in k.cells)
 
-    def numbered(k: int) -> bool:
-        return any(map(str.isdigit, table.header[k])) and agents.fit(table.values(k)) > 0
+    def numbered(k: Column) -> bool:
+        return any(map(str.isdigit, k.heading)) and agents.fit(k.cells) > 0
 
-    columns = [k for k in headed if k != label and (lists(k) or numbered(k))]
-    return columns if columns[1:] or any(map(lists, columns)) else []
+    columns = (headed - [label]).where(lambda k: lists(k) or numbered(k))
+    return columns if columns[1:] or any(map(lists, columns)) else Columns()
 
 
-def _refuse_partners(groups: list[Group], agents: Names, column: int) -> None:
+def _refuse_partners(groups: list[Group], agents: Names, column: Column) -> None:
     """A column that names each agent's partner would put the two in different groups, and so ask for nothing."""
     named = [(group, agents.find(group.name)) for group in groups if not is_number(group.name)]
     named = [(group, agent) for group, agent in named if agent is not None and len(agent) > 1]

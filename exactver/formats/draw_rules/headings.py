@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from exactver.formats.columns import Table, find_columns, fold
+from exactver.formats.columns import Column, Columns, Table, find_columns, fold
 from exactver.formats.files import FilePath
 from exactver.model.errors import InputError
 
@@ -58,30 +58,28 @@ def sections(flag: str, paths: object) -> list[tuple[str, FilePath]]:
     return [(f"{flag}{k if k > 1 else ''}", path) for k, path in enumerate(paths if isinstance(paths, list) else (), 1)]
 
 
-def claimed_columns(table: Table, flag: str) -> list[int]:
+def claimed_columns(table: Table, flag: str) -> Columns:
     """The columns that this flag reads by their headings, and that other readers of the table must leave alone.
 
     A heading that says nothing else goes first, so that `Family` beats `Year group`.
     """
     sets = HEADINGS[flag].words
-    exact = ([k for k in find_columns(table, *words) if _says_only(table, k, words)] for words in sets)
-    columns = next(filter(None, exact), [])
+    exact = (Columns(k for k in find_columns(table, *words) if _says_only(k, words)) for words in sets)
+    columns = next(filter(None, exact), Columns())
     if not columns and flag != "fixed":  # "Choice (required)" and "Given name" fix nothing
         loose = (find_columns(table, *words) for words in sets[:2])
-        columns = [k for k in next(filter(None, loose), []) if k not in find_columns(table, *_OTHER_MATTERS)]
+        columns = next(filter(None, loose), Columns()) - find_columns(table, *_OTHER_MATTERS)
     if columns[1:] and flag not in ("clashes", "fixed"):
-        raise InputError(
-            f"{option(flag)} could read {table.title(columns[0])} or {table.title(columns[1])}; rename one"
-        )
+        raise InputError(f"{option(flag)} could read {columns[0]} or {columns[1]}; rename one")
     return columns
 
 
-def _says_only(table: Table, column: int, words: tuple[str, ...]) -> bool:
-    said = set(re.findall(r"[^\W\d_]+", fold(table.header[column])))
+def _says_only(column: Column, words: tuple[str, ...]) -> bool:
+    said = set(re.findall(r"[^\W\d_]+", fold(column.heading)))
     return all({word, word.removesuffix("s")} & {*words, *_FILLERS} for word in said) and said != {"given", "name"}
 
 
-def the_column(table: Table, flag: str) -> int:
+def the_column(table: Table, flag: str) -> Column:
     """The one column that this flag reads."""
     if not (columns := claimed_columns(table, flag)):
         raise missing_column(flag)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TypeVar
 
-from exactver.formats.columns import Numbers, Row, Table, is_nothing
+from exactver.formats.columns import Column, Numbers, Row, Table, is_nothing
 from exactver.formats.draw_rules.cells import agent_rows, object_rows
 from exactver.formats.draw_rules.headings import the_column
 from exactver.formats.draw_rules.rules import lines
@@ -36,7 +36,7 @@ def read_minima(table: Table, instance: Instance, flag: str) -> list[tuple[str, 
             cause = f"{brief(name)} needs at least {least} to open, but has {counted(seats, 'seat')}"
             raise InputError(cause + "; --supply gives the seats" * (seats == 1), table.lines(row))
     rest = table.ignoring([*keys, column])
-    table.notes.say(f"--min-if-open: minima of {counted(len(minima), 'object')}, from {table.title(column)}.{rest}")
+    table.notes.say(f"--min-if-open: minima of {counted(len(minima), 'object')}, from {column}.{rest}")
     named = {name for name, _ in rows}
     if missing := [brief(name) for name in instance.objects if name not in named]:
         table.notes.warn(f"no row for {listed(missing)}, which may open with any number.")
@@ -50,14 +50,14 @@ def read_weights(table: Table, instance: Instance, flag: str) -> list[tuple[str,
     others = len(instance.agents) - len(weights)
     rest = f" No weight for {counted(others, 'other')}; the default is 1." if others else ""
     rest += table.ignoring([*keys, column])
-    table.notes.say(f"--weights: rates of {counted(len(weights), 'agent')}, from {table.title(column)}.{rest}")
+    table.notes.say(f"--weights: rates of {counted(len(weights), 'agent')}, from {column}.{rest}")
     if idle := [brief(agent) for agent, weight in weights.items() if not weight]:
         table.notes.warn(f"a weight of 0 puts {listed(idle)} behind all others, but not out of the draw.")
     return list(weights.items())
 
 
 def _one_each(
-    table: Table, column: int, rows: list[tuple[str, Row]], read: Callable[[Row, int], Number]
+    table: Table, column: Column, rows: list[tuple[str, Row]], read: Callable[[Row, Column], Number]
 ) -> dict[str, tuple[Number, Row]]:
     """Each name's number, with the first row that gives it. A name may have several rows if they agree."""
     found: dict[str, tuple[Number, Row]] = {}
@@ -65,6 +65,6 @@ def _one_each(
         if not is_nothing(row[column]):
             value, first = found.setdefault(name, (read(row, column), row))
             if value != read(row, column):
-                cause = f"{brief(name)} has two rows that differ in {table.title(column)}"
+                cause = f"{brief(name)} has two rows that differ in {column}"
                 raise InputError(cause, lines(table, first, row))
     return found

@@ -2,7 +2,7 @@
 
 import re
 
-from exactver.formats.columns import Row, Table, find_columns, fold
+from exactver.formats.columns import Columns, Row, Table, find_columns, fold
 from exactver.formats.draw_rules.cells import object_rows, parts
 from exactver.formats.draw_rules.groups import grouped
 from exactver.formats.draw_rules.headings import claimed_columns, missing_column
@@ -22,14 +22,14 @@ def read_periods(table: Table, instance: Instance, flag: str) -> list[Group]:
         raise missing_column(flag)
     _refuse_halves(table, columns)
     keys, rows = object_rows(table, instance, columns)
-    if columns[1:] and set(map(fold, table.values(*columns))) <= _TICKED | _UNTICKED:
-        entries = [(table.header[k], name, row) for name, row in rows for k in columns if fold(row[k]) in _TICKED]
+    if columns[1:] and set(map(fold, columns.cells)) <= _TICKED | _UNTICKED:
+        entries = [(k.heading, name, row) for name, row in rows for k in columns if fold(row[k]) in _TICKED]
     else:
         entries = [(period, name, row) for name, row in rows for k in columns for period in _periods(row[k])]
     periods = grouped(table, entries)
     _refuse_spans(table, entries)
     names = listed([brief(period.name) for period in periods], 8)
-    found = f"{counted(len(periods), 'period')} from {table.title(columns[0])}: {names or 'none'}"
+    found = f"{counted(len(periods), 'period')} from {columns[0]}: {names or 'none'}"
     table.notes.say(f"--clashes: {found}.{table.ignoring([*keys, *columns])}")
     timed = {name for _, name, _ in entries}
     if free := [brief(name) for name in instance.objects if name not in timed]:
@@ -47,11 +47,11 @@ def _periods(cell: str) -> list[str]:
     return pieces
 
 
-def _refuse_halves(table: Table, columns: list[int]) -> None:
+def _refuse_halves(table: Table, columns: Columns) -> None:
     """`Period 1` and `Period 2` are two periods, but `Day` and `Period` are the halves of one."""
-    kinds = {re.sub(r"[0-9\W]", "", table.header[k]).casefold(): k for k in columns + find_columns(table, "day")}
+    kinds = {re.sub(r"[0-9\W]", "", k.heading).casefold(): k for k in columns + find_columns(table, "day")}
     if len(kinds) > 1:
-        first, second, *_ = map(table.title, kinds.values())
+        first, second, *_ = kinds.values()
         raise InputError(f"{first} and {second} both say when; join them in one column 'Period', as in 'Mon 1'")
 
 

@@ -1,10 +1,17 @@
-"""What a cell looks like: a number, a date, a place, a tick or nothing."""
+"""A cell's text, and what it looks like: a number, a date, a place, a tick or nothing."""
 
 import re
 import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
 
 from exactver.formats.tables.words import PATTERNS, ordinal, stem, v
+from exactver.model.display import listed
+from exactver.model.errors import brief
 
+FLOAT_ID = re.compile(r"([0-9]+)[.,]0+")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+_TYPOGRAPHY = str.maketrans("’‘“”–—", "''\"\"--")
 _NUMBER = re.compile(r"[+-]?(?=[.,]?[0-9])[0-9.,'’\s]++(/\s*[0-9]++|[eE][+-]?[0-9]++)?\s*%?")
 _MONTH = PATTERNS["MONTH"]
 _DATE = re.compile(
@@ -23,6 +30,24 @@ LABELLED = re.compile(
     r"(?: (?:preferred|interested|wanted|favou?rite|choice|at all))*\)?",
     re.IGNORECASE,
 )
+
+
+def tidy(cell: str) -> str:
+    return (cell if cell.isascii() else unicodedata.normalize("NFC", cell.translate(_INVISIBLE))).strip()
+
+
+@lru_cache(maxsize=1 << 16)
+def fold(name: str) -> str:
+    """What all spellings of one name have in common."""
+    name = " ".join((name if name.isascii() else unicodedata.normalize("NFKC", tidy(name))).split())
+    if match := FLOAT_ID.fullmatch(name):
+        return match[1]
+    return (name.lower() if name.isascii() else name.casefold().translate(_TYPOGRAPHY)).rstrip(".,;") or name
+
+
+def quoted(cells: Iterable[str]) -> str:
+    """The first few, for a message."""
+    return listed(list(map(brief, cells)), 8)
 
 
 def is_number(cell: str) -> bool:

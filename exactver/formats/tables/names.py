@@ -4,29 +4,21 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
 from difflib import get_close_matches
-from functools import lru_cache
 
 from exactver.formats.files import Notes
 from exactver.formats.recipes import as_flags
-from exactver.formats.tables.table import Row, Table, some, tidy
+from exactver.formats.tables.cells import FLOAT_ID, fold, quoted
+from exactver.formats.tables.columns import Row
+from exactver.formats.tables.table import Table
 from exactver.formats.tables.words import PATTERNS, tokens, v
+from exactver.model.display import listed
 from exactver.model.errors import InputError, brief, unknown
 from exactver.model.limits import MAX_AGENTS
 
-_FLOAT_ID = re.compile(r"([0-9]+)[.,]0+")
 _LOST = re.compile(PATTERNS["LOST"])
 _MAX_COMPARED = 50_000
-_TYPOGRAPHY = str.maketrans("’‘“”–—", "''\"\"--")
-
-
-@lru_cache(maxsize=1 << 16)
-def fold(name: str) -> str:
-    """What all spellings of one name have in common."""
-    name = " ".join((name if name.isascii() else unicodedata.normalize("NFKC", tidy(name))).split())
-    if match := _FLOAT_ID.fullmatch(name):
-        return match[1]
-    return (name.lower() if name.isascii() else name.casefold().translate(_TYPOGRAPHY)).rstrip(".,;") or name
 
 
 class Names:
@@ -77,7 +69,7 @@ class Names:
         numbered = any(re.fullmatch(r"[0-9]+\.[0-9]*[1-9]", word) for word in counts)  # 1.0 beside 1.1 is no id
         for word, times in counts.items():
             if word and self.find(word) is None and not _LOST.fullmatch(word):
-                spelling = fold(word) if _FLOAT_ID.fullmatch(word) and not numbered else " ".join(word.split())
+                spelling = fold(word) if FLOAT_ID.fullmatch(word) and not numbered else " ".join(word.split())
                 spellings.setdefault(fold(word), Counter())[spelling] += times
         for key, uses in spellings.items():
             self._add(_commonest(uses, self._expected.get(key)))
@@ -90,26 +82,24 @@ class Names:
 
     def resolve(self, word: str, table: Table, row: Row, column: int) -> str:
         """The name that `word`, which is in this cell, stands for."""
-        if word in self.known:
-            return word
         if (name := self.find(word)) is None:
             cause = self._unknown(word)
             if not word and not table.original and row is not table.header:
-                flag, is_first = table.flag, row is table.rows[0]
-                cause += f"\n  to leave the row out: {flag(f'skip={row.number}')}"
-                cause += f"\n  if it has the headings: {flag(f'heading={row.number}')}" * is_first
-                fill = as_flags(table.notes.section.name, {"fill": f"#{column + 1}"})
-                cause += f"\n  if the name above goes on: {fill}" * (not is_first)
+                cause += f"\n  to leave the row out: {table.flags(skip=row.number)}"
+                if row is table.rows[0]:
+                    cause += f"\n  if it has the headings: {table.flags(heading=row.number)}"
+                else:
+                    cause += f"\n  if the name above goes on: {table.flags(fill=f'#{column + 1}')}"
             is_whole = word == row[column]
             raise table.fault(cause, row, column) if is_whole else InputError(cause, table.place(row, column))
-        if not _FLOAT_ID.fullmatch(word):
+        if name != word and not FLOAT_ID.fullmatch(word):
             self._respelled[word] = name
         return name
 
     def report(self, notes: Notes) -> None:
         """Warn of the other spellings met since the last report."""
-        if self._respelled:
-            notes.warn(f"read {some(f'{brief(word)} as {brief(name)}' for word, name in self._respelled.items())}.")
+        if changes := [f"{brief(word)} as {brief(name)}" for word, name in self._respelled.items()]:
+            notes.warn(f"read {listed(changes, 8)}.")
         self._respelled.clear()
 
     def _add(self, name: str) -> None:
@@ -125,12 +115,35 @@ class Names:
         if _LOST.fullmatch(word):
             return f"{brief(word)} is what a spreadsheet left of a name"
         if len(matches := self._folded.get(fold(word), [])) > 1:
-            return f"{brief(word)} could be any of {some(map(brief, matches))}"
+            return f"{brief(word)} could be any of {quoted(matches)}"
         hint = " (an object that nobody ranks needs a row in a --supply table)" if self.open else ""
         return unknown(self.what, word, self.known).cause + hint
 
 
 Sides = tuple[Names, Names]
+
+
+@dataclass(frozen=True)
+class Task:
+    """Who ranks what, and what the flags say. `cells_is_shared`: the flag was given for another table."""
+
+    rankers: Names
+    items: Names
+    cells: str | None = None
+    round_scores: int | None = None
+    cells_is_shared: bool = False
+    refused: dict[str, set[str]] = field(default_factory=dict)  # gets what each ranker calls unacceptable
+
+    @property
+    def is_priority(self) -> bool:
+        return self.items.what == "agent"
+
+    @property
+    def own_cells(self) -> str | None:
+        return None if self.cells_is_shared else self.cells
+
+    def has(self, word: str) -> bool:
+        return self.rankers.has(word) or self.items.has(word)
 
 
 def _commonest(uses: Counter[str], usual: str | None) -> str:
@@ -148,7 +161,7 @@ def refuse_slips(names: Names, before: Iterable[str], listed: Collection[str]) -
     known = dict.fromkeys(before)
     missing, added = [name for name in known if name not in listed], [name for name in listed if name not in known]
     if missing and len(added) == len(listed):
-        raise InputError(f"names none of the {names.what}s, which are {some(map(brief, missing))}")
+        raise InputError(f"names none of the {names.what}s, which are {quoted(missing)}")
     for name in sorted(added) if len(added) * len(missing) <= _MAX_COMPARED else ():
         if near := misspelling(name, missing, likeness=0.7):
             mend = f", or say {as_flags('all', {'replace': {name: near}})}"

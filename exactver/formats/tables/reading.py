@@ -3,14 +3,15 @@
 from collections import Counter
 
 from exactver.formats.tables.applying import amounts
-from exactver.formats.tables.applying.rankings import Rankings, Task, rankings
-from exactver.formats.tables.names import Names, misspelling, refuse_slips
+from exactver.formats.tables.applying.rankings import Rankings, rankings
+from exactver.formats.tables.cells import quoted
+from exactver.formats.tables.names import Names, Task, misspelling, refuse_slips
 from exactver.formats.tables.proposing import allocations
 from exactver.formats.tables.proposing.rankings import propose
 from exactver.formats.tables.recipe import NAMING, Recipe
-from exactver.formats.tables.table import MERGED, Table, some
+from exactver.formats.tables.table import MERGED, Table
 from exactver.model.allocation import Allocation
-from exactver.model.display import counted, shown
+from exactver.model.display import counted, listed, shown
 from exactver.model.errors import brief
 from exactver.model.instance import Instance, holders, is_collective
 
@@ -25,14 +26,14 @@ def read_rankings(sheet: Table, task: Task) -> Rankings:
     result = rankings(recipe, task)
     size = counted(len(result), task.rankers.what)
     size = f"priorities of {size}" if task.is_priority else f"{size} and {counted(len(task.items.known), 'object')}"
-    empty = [brief(name) for name, ranking in result.items() if not ranking]
-    ending = f". Empty lists: {len(empty):,} ({some(empty)})" if empty else ""
+    empty = [name for name, ranking in result.items() if not ranking]
+    ending = f". Empty lists: {len(empty):,} ({quoted(empty)})" if empty else ""
     recipe.note(f"{size}; {_shape(recipe, task.rankers, task.items)}{ending}")
     for name in [name for name, ranking in result.items() if ranking][:1]:
         tiers = [" ~ ".join(tier[:4]) + " ~ ..." * (len(tier) > 4) for tier in result[name]]
         notes.say(f"for example, {brief(name)} ranks {' > '.join(tiers[:6])}{' > ...' * (len(tiers) > 6)}")
     if merged := list(recipe.table.doubted(MERGED, recipe.values)):
-        notes.warn(f"merged cells count in each of their rows and columns: {some(merged)}.")
+        notes.warn(f"merged cells count in each of their rows and columns: {listed(merged, 8)}.")
     task.rankers.report(notes)
     task.items.report(notes)
     if task.items.open:
@@ -45,15 +46,14 @@ def read_counts(recipe: Recipe, names: Names, other: Names) -> dict[str, int | s
     notes, before = recipe.table.notes, dict(names.known)
     found = amounts.counts(recipe, names)
     refuse_slips(names, before, found)
-    unlimited = "unlimited" if names.what == "agent" else len(other.known)
-    result = {name: unlimited if count is None else count for name, count in found.items()}
-    source = f"from {' + '.join(map(recipe.table.title, recipe.values))}" if recipe.values else "one for each row"
+    result = {name: len(other.known) if x == "unlimited" and names.what == "object" else x for name, x in found.items()}
+    source = f"from {' + '.join(map(str, recipe.values))}" if recipe.values else "one for each row"
     shape = f"{'seats' if names.what == 'object' else 'capacities'} of {counted(len(result), names.what)}, {source}"
     added = [name for name in result if name not in before]
     shape += "".join(f", such as {result[name]} for {brief(name)}" for name in list(result)[:1])
-    recipe.note(shape + f". Nobody ranks {some(map(brief, added))}" * bool(added))
+    recipe.note(shape + f". Nobody ranks {quoted(added)}" * bool(added))
     if missing := [name for name in before if name not in result]:
-        notes.warn(f"no row for {some(map(brief, missing))}; the default is 1, unless the instance says more.")
+        notes.warn(f"no row for {quoted(missing)}; the default is 1, unless the instance says more.")
     names.report(notes)
     return result
 
@@ -66,14 +66,14 @@ def read_allocation(sheet: Table, instance: Instance) -> Allocation:
     recipe = allocations.propose_outcome(sheet, objects) if shared else allocations.propose(sheet, agents, objects)
     recipe.record()
     rows = amounts.allocation(recipe, None if shared else agents, objects)
-    shape = f"shares in {recipe.table.titles(recipe.values)}" if shared else _shape(recipe, agents, objects)
+    shape = f"shares in {recipe.values}" if shared else _shape(recipe, agents, objects)
     recipe.note(f"an allocation with {shape}")
     for name in [name for name, row in rows.items() if row and not shared][:1]:
-        notes.say(f"for example, {brief(name)} gets {some(f'{shown(x)} of {item}' for item, x in rows[name].items())}")
+        shares = [f"{shown(x)} of {item}" for item, x in rows[name].items()]
+        notes.say(f"for example, {brief(name)} gets {listed(shares, 8)}")
     if large := next((x for row in rows.values() for x in row.values() if x > 1), None):
-        recipe.doubt(
-            f"an amount of {shown(large)} is more than a whole; if these are percentages", percent=recipe.values[:20]
-        )
+        cause = f"an amount of {shown(large)} is more than a whole"
+        recipe.doubt(f"{cause}; if these are percentages", percent=recipe.values[:20])
     agents.report(notes)
     objects.report(notes)
     return {agent: {name: x for name, x in rows.get(agent, {}).items() if x} for agent in holders(instance)}
@@ -82,21 +82,20 @@ def read_allocation(sheet: Table, instance: Instance) -> Allocation:
 def _shape(recipe: Recipe, first: Names, second: Names) -> str:
     table, values = recipe.table, recipe.values
     sides = [names for names in (first, second) if recipe.keys(names)]
-    rows = " and ".join(f"{names.what} ({table.titles(recipe.keys(names))})" for names in sides)
+    rows = " and ".join(f"{names.what} ({recipe.keys(names)})" for names in sides)
     down, across = ("column", "row") if table.original else ("row", "column")
     rows = f"a {down} per {rows}"
     if not values:
         return rows
-    ends = dict.fromkeys([values[0], values[-1]])
-    span = " + ".join(map(table.title, recipe.sum)) or " to ".join(map(table.title, ends))
+    span = " + ".join(map(str, recipe.sum)) or " to ".join(map(str, dict.fromkeys([values[0], values[-1]])))
     meaning = {
         "rank": "ranks (lowest is best)",
         "score": "scores (higher is better)",
         "word": " > ".join(recipe.words),
-        "list": f"a ranking split at {some(map(repr, recipe.split))}",
-        "equals": f"equals split at {some(map(repr, recipe.split))}",
+        "list": f"a ranking split at {quoted(recipe.split)}",
+        "equals": f"equals split at {quoted(recipe.split)}",
     }.get(recipe.cells, f"{recipe.cells}s")
-    meaning += f", {some(map(brief, recipe.unacceptable))} unacceptable" * bool(recipe.unacceptable)
+    meaning += f", {quoted(recipe.unacceptable)} unacceptable" * bool(recipe.unacceptable)
     if recipe.cells == "choice":
         return f"{rows} and a {across} per choice ({span})"
     if sides[1:] or recipe.shared or recipe.cells in NAMING:
@@ -108,5 +107,5 @@ def _warn_of_slips(recipe: Recipe, uses: Counter[str]) -> None:
     common = [name for name, times in uses.items() if times > 1]
     rare = [name for name, times in uses.items() if times == 1] if len(uses) <= _MAX_COMPARED else []
     if slips := {name: near for name in rare if (near := misspelling(name, common))}:
-        alike = some(f"{brief(name)} and {brief(near)}" for name, near in slips.items())
+        alike = listed([f"{brief(name)} and {brief(near)}" for name, near in slips.items()], 8, last="and also")
         recipe.doubt(f"these look alike, but count as different objects: {alike}; to join them", replace=slips)

@@ -3,8 +3,10 @@
 import re
 from dataclasses import dataclass, field
 
-from exactver.formats.tables.names import Names, fold
-from exactver.formats.tables.table import Row, Table
+from exactver.formats.tables.cells import fold
+from exactver.formats.tables.columns import Columns, Row
+from exactver.formats.tables.names import Names
+from exactver.formats.tables.table import Table
 from exactver.formats.tables.words import is_only, tokens, v
 from exactver.model.errors import InputError, brief, unknown
 
@@ -29,9 +31,9 @@ class Attribute:
         return self.members[fold(value)]
 
 
-def read_attributes(table: Table, keys: list[int], columns: list[int], names: Names) -> list[Attribute]:
+def read_attributes(table: Table, keys: Columns, columns: Columns, names: Names) -> list[Attribute]:
     """These columns of a table that describes agents or objects. A name may have several rows."""
-    attributes = {k: Attribute(table, table.header[k], names) for k in columns}
+    attributes = {k: Attribute(table, k.heading, names) for k in columns}
     for row in table.rows:
         name = names.find(row.joined(keys))
         for k, attribute in attributes.items():

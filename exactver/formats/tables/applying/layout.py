@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from exactver.formats.tables.names import fold
-from exactver.formats.tables.recipe import ROW_NUMBER, resolve_columns
+from exactver.formats.tables.cells import fold
+from exactver.formats.tables.recipe import ROW_NUMBER, resolve
 from exactver.formats.tables.table import MERGED, TOO_MANY_CELLS, Table
 from exactver.model.errors import InputError, unknown
 from exactver.model.limits import MAX_PAIRS
@@ -15,51 +15,51 @@ from exactver.model.limits import MAX_PAIRS
 
 def cut(sheet: Table, layout: Mapping[str, Any], is_name: Callable[[str], bool]) -> Table:
     """`layout` has a recipe's `heading`, `transposed` and `skip`. A row that repeats the headings is left out."""
-    heading, skip = layout["heading"], layout.get("skip", ())
-    numbers, starts = set(skip), {fold(item) for item in skip if isinstance(item, str)}
-    table = replace(sheet, rows=[row for row in sheet.rows if row.number not in numbers])
+    heading, skip = layout["heading"], set(layout["skip"])
+    starts = {fold(item) for item in skip if isinstance(item, str)}
+    table = replace(sheet, rows=[row for row in sheet.rows if row.number not in skip])
     table = _unmerged(table, 0 if layout["transposed"] or heading == "none" else heading)
     table = table.turned() if layout["transposed"] else table
     if heading != "none":
-        table = replace(table, rows=[row for row in table.rows if row.number >= heading])
-        if not table.rows or table.rows[0].number != heading:
+        if all(row.number != heading for row in table.rows):
             raise InputError(f"has no headings in row {heading}, which the recipe names")
-        table = table.below()
+        table = replace(table, rows=[row for row in table.rows if row.number >= heading]).below()
     rows = [row for row in table.rows if row.cells != table.header.cells or is_name(row.filled[0])]
     return replace(table, rows=[row for row in rows if not starts or fold(row.filled[0]) not in starts])
 
 
 def select(table: Table) -> Table:
     """The rows that pass the recipe's filters, without the columns that it ignores."""
-    said, before = table.said, len(table.rows)
-    if not before:
+    if not table.rows:
         raise InputError("has headings but no rows below them")
-    if any(ROW_NUMBER in said.get(key, ()) for key in ("agent", "object")):
+    if any(ROW_NUMBER in table.said.get(key, ()) for key in ("agent", "object")):
         counter = table.columns[-1] + 1
         rows = [row.changed({counter: str(n)}) for n, row in enumerate(table.rows, 1)]
         table = replace(table, rows=rows, counter=counter)
-    rows, filled = list(table.rows), resolve_columns(table, said.get("fill", []))
+    hidden: set[int] = set()
+    for name in table.said.get("ignore", ()):
+        with suppress(InputError):  # a column that is gone needs no ignoring
+            hidden.update(resolve(table, name))
+    if not table.columns - hidden:
+        raise InputError("has no column that the recipe does not ignore")
+    return replace(_filtered(table), hidden=hidden)
+
+
+def _filtered(table: Table) -> Table:
+    rows, filled = list(table.rows), resolve(table, table.said.get("fill", []))
     for n in range(1, len(rows) if filled else 0):
         rows[n] = rows[n].changed({k: rows[n][k] or rows[n - 1][k] for k in filled})
     for key in ("where", "unless"):
-        for name, values in said.get(key, {}).items():
-            (column, *_), wanted = resolve_columns(table, name), set(map(fold, values))
-            found = {fold(row[column]) for row in table.rows}
-            for value in (value for value in values if key == "where" and fold(value) not in found):
-                raise unknown(f"value of {table.title(column)}", value, table.values(column), "the recipe")
+        for name, values in table.said.get(key, {}).items():
+            (column, *_), wanted = resolve(table, name), set(map(fold, values))
+            for value in (value for value in values if key == "where" and fold(value) not in {"", *column.folded}):
+                raise unknown(f"value of {column}", value, column.cells, "the recipe")
             rows = [row for row in rows if (fold(row[column]) in wanted) == (key == "where")]
     if not rows:
         raise InputError("has no row that passes the recipe's filter")
-    if len(rows) < before:
-        table.notes.say(f"the filter keeps {len(rows):,} of {before:,} rows.")
-    hidden: set[int] = set()
-    for name in said.get("ignore", ()):
-        with suppress(InputError):  # a column that is gone needs no ignoring
-            hidden.update(resolve_columns(table, name))
-    table = replace(table, rows=rows, hidden=hidden)
-    if not table.columns:
-        raise InputError("has no column that the recipe does not ignore")
-    return table
+    if len(rows) < len(table.rows):
+        table.notes.say(f"the filter keeps {len(rows):,} of {len(table.rows):,} rows.")
+    return replace(table, rows=rows)
 
 
 def _unmerged(sheet: Table, heading: int) -> Table:

@@ -6,7 +6,8 @@ from fractions import Fraction
 from functools import cached_property
 
 from exactver.formats.tables.cells import LABELLED, is_date, is_number, is_place, plain
-from exactver.formats.tables.table import Row, Table
+from exactver.formats.tables.columns import Columns, Row
+from exactver.formats.tables.table import Table
 from exactver.formats.tables.words import ordinal
 from exactver.model.errors import InputError, brief
 from exactver.model.numbers import non_negative, number, whole
@@ -32,7 +33,7 @@ class Numbers:
         except InputError as error:
             raise self._table.fault(error.cause, row, column) from None
 
-    def marks(self, cells: Iterable[str], columns: list[int], places: bool = True) -> dict[str, Fraction]:
+    def marks(self, cells: Iterable[str], columns: Columns, places: bool = True) -> dict[str, Fraction]:
         """The numbers in these cells of a table of ranks or scores. With `places`, "2nd" is one."""
         values = {}
         for cell in cells:
@@ -44,7 +45,7 @@ class Numbers:
                 else:
                     values[cell] = Fraction(ordinal(cell) or 0) if places and is_place(cell) else self._value(cell)
             except InputError as error:
-                raise self._table.fault(error.cause, *self._table.find(cell, columns)) from None
+                raise self._table.fault(error.cause, *columns.find(cell)) from None
         return values
 
     def amount(self, row: Row, column: int) -> Fraction:
@@ -83,7 +84,7 @@ class Numbers:
         if match is None:
             return False
         mark, separator = match[1], self._table.separator
-        if (said := self._table.notes.section.said.get("decimal")) or self._small:
+        if (said := self._table.said.get("decimal")) or self._small:
             return said in (mark, None)
         # A workbook's own numbers come with a point and no last zero; beside text with commas they could be text too.
         native = separator is None and mark == "." and not word.endswith("0")
@@ -93,8 +94,8 @@ class Numbers:
             return mark in self._marks
         if mark == "." and not self._marks and separator not in (";", None):
             return True
-        flag = self._table.notes.section.flag("decimal=")
-        raise InputError(f"{brief(word)} could be {word.replace(mark, '')} or a decimal; say {flag}. or {flag},")
+        flags = " or ".join(self._table.flags(decimal=sign) for sign in ".,")
+        raise InputError(f"{brief(word)} could be {word.replace(mark, '')} or a decimal; say {flags}")
 
     @cached_property
     def _marks(self) -> set[str]:

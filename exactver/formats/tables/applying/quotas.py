@@ -9,12 +9,12 @@ from typing import Any
 
 from exactver.formats.tables.applying.groups import Attribute, Members
 from exactver.formats.tables.applying.numbers import Numbers
-from exactver.formats.tables.cells import is_nothing
-from exactver.formats.tables.names import Names, fold
+from exactver.formats.tables.cells import fold, is_nothing
+from exactver.formats.tables.columns import Column, Row
+from exactver.formats.tables.names import Sides
 from exactver.formats.tables.recipe import Recipe
-from exactver.formats.tables.table import Row, some
 from exactver.formats.tables.words import is_only, is_total, mentions, v
-from exactver.model.display import counted
+from exactver.model.display import counted, listed
 from exactver.model.errors import InputError, brief
 from exactver.model.limits import MAX_PAIRS
 from exactver.model.numbers import text
@@ -34,7 +34,7 @@ class _Limit:
 class Quotas:
     """One table of limits. Its members are looked up at once, and its constraints made when the seats are known."""
 
-    def __init__(self, recipe: Recipe, sides: tuple[Names, Names], members: Members) -> None:
+    def __init__(self, recipe: Recipe, sides: Sides, members: Members) -> None:
         self.table, self._recipe, self._members = recipe.table, recipe, members
         self._sides, self._numbers = {names.what: names for names in sides}, Numbers(recipe.table)
         self._bounds = {key: columns[0] for key, columns in (("min", recipe.min), ("max", recipe.max)) if columns}
@@ -52,11 +52,10 @@ class Quotas:
         self._warn(limits, supply)
         return result
 
-    def _attribute(self, title: str, column: int) -> Attribute:
+    def _attribute(self, title: str, column: Column) -> Attribute:
         """Where several tables have this heading, the first that has one of this column's values."""
-        cells = set(map(fold, self.table.values(column)))
         found = [item for item in self._members.attributes if fold(item.title) == fold(title)]
-        found = [item for item in found if not cells.isdisjoint(item.members)]
+        found = [item for item in found if not column.folded.isdisjoint(item.members)]
         return found[0] if found else self._members.attribute(title, self.table.place(self.table.header, column))
 
     def _limit(self, row: Row) -> _Limit:
@@ -100,10 +99,9 @@ class Quotas:
             limit.members[what := sides.pop()] = []
             self.table.notes.warn(f"{self.table.lines(row)} lists no {what}s, so it covers none; write 'all' for all.")
 
-    def _picked(self, attribute: Attribute, row: Row, column: int) -> list[str]:
+    def _picked(self, attribute: Attribute, row: Row, column: Column) -> list[str]:
         """A supervisor may have no project this year, but only if everyone who has one is accounted for."""
-        is_new = fold(row[column]) not in attribute.members
-        if is_new and set(map(fold, self.table.values(column))) >= attribute.members.keys():
+        if fold(row[column]) not in attribute.members and column.folded >= attribute.members.keys():
             self.table.notes.warn(f"no {attribute.names.what} has {brief(row[column])} as {brief(attribute.title)}.")
             return []
         return attribute.select(row[column], self.table.place(row, column))
@@ -150,18 +148,17 @@ class Quotas:
 
     def _report(self, limits: list[_Limit], constraints: list[dict[str, Any]]) -> None:
         table, recipe = self.table, self._recipe
-        parts = [f"{names.what}s from {table.title(k)}" for k, names in self._lists.items() if table.header[k]]
-        for item in self._picks.values():
-            parts.append(f"{item.names.what}s by {brief(item.title)} of {item.table.notes.file}")
-        parts += [f"groups by {table.titles(recipe.category + recipe.name)}"] if recipe.category else []
-        parts += [f"{key} from {table.title(k)}" for key, k in self._bounds.items()]
-        parts += [f"rows with one {table.titles(recipe.name)} share a limit"] * (len(self._limits) < len(table.rows))
+        parts = [f"{names.what}s from {k}" for k, names in self._lists.items() if k.heading]
+        parts += [f"{x.names.what}s by {brief(x.title)} of {x.table.notes.file}" for x in self._picks.values()]
+        parts += [f"groups by {recipe.category} and {recipe.name}"] if recipe.category else []
+        parts += [f"{key} from {k}" for key, k in self._bounds.items()]
+        parts += [f"rows with one {recipe.name} share a limit"] * (len(self._limits) < len(table.rows))
         if any(percent for limit in limits for _, percent in limit.bounds.values()):
             parts.append(f"percentages are of {'what is given out' if recipe.share else 'the seats'}")
         parts += [f"{word} is {brief(name)}" for word, name in list(self._members.by_number.items())[:1]]
         recipe.note(f"{counted(len(constraints), 'quota')}; {', '.join(parts)}")
         for first in constraints[:1]:
-            who, what = (some(first[key]) if key in first else f"all {key}" for key in ("agents", "objects"))
+            who, what = (listed(first[key], 8) if key in first else f"all {key}" for key in ("agents", "objects"))
             bounds = " and ".join(f"{key} {first[key]}" for key in self._bounds if key in first)
             covered = f"{who or 'nobody'} at {what or 'nothing'}"
             table.notes.say(f"for example, a {first['kind']} with {bounds} for {covered}.")
@@ -172,10 +169,9 @@ class Quotas:
         table, columns = self.table, self._bounds.values()
         unlimited = (limit.row for limit in self._limits if not limit.bounds)
         if blank := [row for row in unlimited if all(not row[k] or row[k] in v.DASH for k in columns)]:
-            table.notes.warn(f"no number in {some(map(table.lines, blank))}, so nothing is limited there.")
-        vague = [(row, k) for row in table.rows for k in columns if row[k].lower() in v.NOTHING - v.DASH]
-        if vague:
-            cells = some(f"{brief(row[k])} in {table.place(row, k)}" for row, k in vague)
+            table.notes.warn(f"no number in {listed(list(map(table.lines, blank)), 8)}, so nothing is limited there.")
+        if vague := [(row, k) for row in table.rows for k in columns if row[k].lower() in v.NOTHING - v.DASH]:
+            cells = listed([f"{brief(row[k])} in {table.place(row, k)}" for row, k in vague], 8)
             table.notes.warn(f"read as no limit: {cells}; if it means 0 or is yet to be filled in, say so.")
         own = [limit for limit in limits if list(limit.members) == ["object"] and len(limit.members["object"]) == 1]
         if own == limits and any(x.bounds.get("max", (0,))[0] > supply[x.members["object"][0]] for x in own):

@@ -1,120 +1,108 @@
 """Whose row it is, what a repeated name means, and the pairs of a grid or of a table with a row per pair."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from exactver.formats.tables.cells import is_nothing
+from exactver.formats.tables.columns import Column, Columns, Row
 from exactver.formats.tables.names import Names, Sides
-from exactver.formats.tables.recipe import ROW_NUMBER, Options, Recipe, column_name
-from exactver.formats.tables.table import Row, Table, some
+from exactver.formats.tables.recipe import ROW_NUMBER, Options, Recipe
+from exactver.formats.tables.table import Table
+from exactver.model.display import listed
 from exactver.model.errors import InputError, brief
 
-Key = TypeVar("Key", bound=Hashable)
+Key = TypeVar("Key", str, tuple[str, str])  # a name, or a pair of them
 Value = TypeVar("Value")
-Add = Callable[[Value, Value], Value] | None  # None where the values cannot be added up
-Read = Callable[[Row, int], Value | None]
+Read = Callable[[Row, Column], Value | None]
 Pairs = dict[str, dict[str, Value]]
+_SUMMED = ("", "score", "amount")  # seats have no kind of cells
 
 
-def row_names(table: Table, names: Names, keys: list[int], rows: Iterable[Row] | None = None) -> list[str]:
-    rows = list(table.rows if rows is None else rows)
-    words = [row.joined(keys) for row in rows]
-    names.learn(filter(None, words))
+def row_names(table: Table, names: Names, keys: Columns, rows: Iterable[Row] | None = None) -> dict[Row, str]:
+    words = {row: row.joined(keys) for row in (table.rows if rows is None else rows)}
+    names.learn(filter(None, words.values()))
     if len(keys) == 1:
-        return [names.at(table, row, keys[0]) for row in rows]
-    return [names.resolve(word, table, row, keys[0]) for word, row in zip(words, rows)]
+        return {row: names.at(table, row, keys[0]) for row in words}
+    return {row: names.resolve(word, table, row, keys[0]) for row, word in words.items()}
 
 
-def combined(
-    recipe: Recipe,
-    entries: Iterable[tuple[Key, Row, Value]],
-    add: Add[Value],
-    refuse: Callable[[Key, Row, Row], InputError],
-) -> dict[Key, Value]:
+def one_per_row(recipe: Recipe, names: Names, read: Callable[[Row], Value]) -> dict[str, Value]:
+    """Name -> what its row says."""
+    return _combined(recipe, names, row_names(recipe.table, names, recipe.keys(names)), read)
+
+
+def _combined(recipe: Recipe, names: Names, keys: dict[Row, Key], read: Callable[[Row], Value]) -> dict[Key, Value]:
     """One value for each key, by the recipe's `repeated`."""
-    table, rule = recipe.table, recipe.repeated
+    table, rule, repeats = recipe.table, recipe.repeated, []
     rows: dict[Key, Row] = {}
     values: dict[Key, Value] = {}
-    repeats = []
-    for key, row, value in entries:
-        if (first := rows.setdefault(key, row)) is not row:
+    for row, key in keys.items():
+        first, value = rows.setdefault(key, row), read(row)
+        if first is not row:
             if rule == "refuse" or (rule == "agree" and values[key] != value):
-                raise refuse(key, first, row)
-            if rule == "add":
-                if add is None:
-                    raise InputError(f"{recipe.cells}s cannot be added up", table.lines(first, row))
-                value = add(values[key], value)
+                raise repeat_error(recipe, names, _twice(recipe, names, key), first, row)
+            if rule == "add" and recipe.cells not in _SUMMED and not isinstance(value, list):
+                raise InputError(f"{recipe.cells}s cannot be added up", table.lines(first, row))
+            value = added(values[key], value) if rule == "add" else values[key] if rule == "first" else value
             repeats.append(f"{brief(key)} ({table.lines(first, row)})")
-        if first is row or rule != "first":
-            values[key] = value
+        values[key] = value
     if repeats and rule == "agree":
-        table.notes.warn(f"rows that repeat an earlier one count once: {some(repeats)}.")
+        table.notes.warn(f"rows that repeat an earlier one count once: {listed(repeats, 8)}.")
     elif repeats:
-        table.notes.say(f"repeated rows ({'added up' if rule == 'add' else f'the {rule} counts'}): {some(repeats)}.")
+        how = "added up" if rule == "add" else f"the {rule} counts"
+        table.notes.say(f"repeated rows ({how}): {listed(repeats, 8)}.")
     return values
 
 
-def one_per_row(recipe: Recipe, names: Names, read: Callable[[Row], Value], add: Add[Value]) -> dict[str, Value]:
-    """Name -> what its row says."""
-
-    def refuse(name: str, first: Row, row: Row) -> InputError:
-        how = "" if recipe.repeated == "refuse" else " that disagree"
-        return repeat_error(recipe, names, f"{names.what} {brief(name)} has two rows{how}", first, row)
-
-    table = recipe.table
-    owners = row_names(table, names, recipe.keys(names))
-    return combined(recipe, ((name, row, read(row)) for name, row in zip(owners, table.rows)), add, refuse)
+def _twice(recipe: Recipe, names: Names, key: Key) -> str:
+    if isinstance(key, str):
+        return f"{names.what} {brief(key)} has two rows" + " that disagree" * (recipe.repeated == "agree")
+    owner, item = map(brief, key)
+    return f"{owner} has two amounts of {item}" if recipe.cells == "amount" else f"{owner} ranks {item} twice"
 
 
-def repeat_error(
-    recipe: Recipe, names: Names, cause: str, first: Row, row: Row, apart: int | None = None
-) -> InputError:
+def added(first: Any, second: Any) -> Any:
+    """The sum of two numbers, lists or rows of a grid. None is an empty cell, and a word such as "unlimited" stays."""
+    if isinstance(first, dict):
+        return {name: added(first.get(name), second.get(name)) for name in first | second}
+    if first is None or isinstance(second, str):
+        return second
+    return first if second is None or isinstance(first, str) else first + second
+
+
+def repeat_error(recipe: Recipe, names: Names, cause: str, first: Row, row: Row, *apart: Column) -> InputError:
     """Two rows with one name may be two people, whom the column `apart` would tell apart, or else any that differs."""
-    table = recipe.table
-    differing = [k for k in table.besides(recipe.used) if first[k] and row[k] and first[k] != row[k]]
-    apart = next(iter(differing), None) if apart is None else apart
+    columns = Columns(apart or recipe.unread.where(lambda k: first[k] and row[k] and first[k] != row[k])[:1])
     options: Options = {
-        f"if they are two {names.what}s": {names.side: [*recipe.keys(names), ROW_NUMBER if apart is None else apart]},
+        f"if they are two {names.what}s": {names.side: [*recipe.keys(names), *(columns or [ROW_NUMBER])]},
         "if the later row replaces the earlier": {"repeated": "last"},
         "if the first row counts": {"repeated": "first"},
     }
-    options |= {"if they add up": {"repeated": "add"}} if recipe.cells in ("", "score", "amount") else {}
-    if apart is not None and table.repeats(apart):
-        options["to read one part of the table"] = {"where": {column_name(table, apart): [first[apart]]}}
-    return recipe.either(cause, options, table.lines(first, row))
+    options |= {"if they add up": {"repeated": "add"}} if recipe.cells in _SUMMED else {}
+    for k in columns.where(lambda k: k.repeats):
+        options["to read one part of the table"] = {"where": {k: [first[k]]}}
+    return recipe.either(cause, options, recipe.table.lines(first, row))
 
 
-def pairs(recipe: Recipe, sides: Sides, read: Read[Value], add: Add[Value]) -> Pairs[Value]:
+def pairs(recipe: Recipe, sides: Sides, read: Read[Value]) -> Pairs[Value]:
     """A name of the first side -> a name of the second -> what `read` makes of their cell, unless that is None."""
-    if recipe.agent and recipe.object:
-        return _listed(recipe, sides, read, add)
+    if recipe.is_paired:
+        return _listed(recipe, *sides, read)
     down, across = sides if recipe.keys(sides[0]) else sides[::-1]
     names = _column_names(recipe, across)
 
     def cells(row: Row) -> dict[str, Value]:
-        return {name: value for k, name in names.items() if (value := read(row, k)) is not None}
+        return {name: value for name, k in names.items() if (value := read(row, k)) is not None}
 
-    rows = one_per_row(recipe, down, cells, _partly(add))
+    rows = one_per_row(recipe, down, cells)
     if down is sides[0]:
         return rows
-    return {name: {item: row[name] for item, row in rows.items() if name in row} for name in names.values()}
+    return {name: {item: row[name] for item, row in rows.items() if name in row} for name in names}
 
 
-def _partly(add: Add[Any]) -> Add[Any]:
-    """`add` for cells of which one may be empty, and for whole rows of them."""
-
-    def added(first: Any, second: Any) -> Any:
-        if isinstance(first, dict):
-            return {name: added(first.get(name), second.get(name)) for name in first | second}
-        return second if first is None else first if second is None else add and add(first, second)
-
-    return add and added
-
-
-def _listed(recipe: Recipe, sides: Sides, read: Read[Value], add: Add[Value]) -> Pairs[Value]:
-    table, (owners, items), column = recipe.table, sides, (recipe.values or recipe.object)[0]
-    keys = recipe.keys(items)
+def _listed(recipe: Recipe, owners: Names, items: Names, read: Read[Value]) -> Pairs[Value]:
+    table, column, keys = recipe.table, (recipe.values or recipe.object)[0], recipe.keys(items)
 
     def is_unpaired(row: Row, item: str) -> bool:
         """A row may name an agent alone, who then has an empty list."""
@@ -122,38 +110,31 @@ def _listed(recipe: Recipe, sides: Sides, read: Read[Value], add: Add[Value]) ->
             return True
         return is_nothing(item) and not items.has(item) and (not recipe.values or read(row, column) is None)
 
-    def refuse(pair: tuple[str, str], first: Row, row: Row) -> InputError:
-        cause = f"ranks {brief(pair[1])} twice" if recipe.cells != "amount" else f"has two amounts of {brief(pair[1])}"
-        return repeat_error(recipe, items, f"{brief(pair[0])} {cause}", first, row)
-
     rows = [row for row in table.rows if not is_unpaired(row, row.joined(keys))]
-    owner = dict(zip(table.rows, row_names(table, owners, recipe.keys(owners))))
-    named = zip(rows, row_names(table, items, keys, rows))
-    entries = (((owner[row], name), row, read(row, column)) for row, name in named)
+    owner = row_names(table, owners, recipe.keys(owners))
+    named = {row: (owner[row], item) for row, item in row_names(table, items, keys, rows).items()}
     result: Pairs[Value] = {name: {} for name in owner.values()}
-
-    for (name, item), value in combined(recipe, entries, _partly(add), refuse).items():
+    for (name, item), value in _combined(recipe, items, named, lambda row: read(row, column)).items():
         if value is not None:
             result[name][item] = value
     return result
 
 
-def column_titles(recipe: Recipe) -> dict[int, str]:
+def column_titles(recipe: Recipe) -> dict[Column, str]:
     """The names above a grid. A `label` such as "Rank them [{}]" says where in a heading the name stands."""
-    header, titles = recipe.table.header, {}
-    frames = ["(.*)".join(map(re.escape, label.partition("{}")[::2])) for label in recipe.label]
+    frames, titles = ["(.*)".join(map(re.escape, label.partition("{}")[::2])) for label in recipe.label], {}
     for number, k in enumerate(recipe.values, 1):
-        found = (match[1] for frame in frames if (match := re.fullmatch(frame, header[k], re.DOTALL)))
-        titles[k] = next(found, header[k]).strip() if header.cells else str(number)
+        found = (match[1] for frame in frames if (match := re.fullmatch(frame, k.heading, re.DOTALL)))
+        titles[k] = next(found, k.heading).strip() if recipe.table.header.cells else str(number)
     return titles
 
 
-def _column_names(recipe: Recipe, names: Names) -> dict[int, str]:
+def _column_names(recipe: Recipe, names: Names) -> dict[str, Column]:
     table, header, titles = recipe.table, recipe.table.header, column_titles(recipe)
     names.learn(titles.values())
-    columns: dict[str, int] = {}
+    columns: dict[str, Column] = {}
     for k, title in titles.items():
-        name = names.at(table, header, k) if title == header[k] else names.resolve(title, table, header, k)
+        name = names.at(table, header, k) if title == k.heading else names.resolve(title, table, header, k)
         if columns.setdefault(name, k) != k:
             raise InputError(f"{names.what} {brief(name)} heads two columns", table.place(header, k))
-    return {k: name for name, k in columns.items()}
+    return columns

@@ -4,8 +4,10 @@ import re
 from dataclasses import replace
 
 from exactver.formats.files import Notes, read_content
+from exactver.formats.tables.cells import tidy
+from exactver.formats.tables.columns import Row
 from exactver.formats.tables.opening.delimited import read_delimited
-from exactver.formats.tables.table import Row, Table, gather, tidy
+from exactver.formats.tables.table import Table, gather
 from exactver.formats.tables.words import VOCABULARY, Words, v
 from exactver.model.errors import InputError
 

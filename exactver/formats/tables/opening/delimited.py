@@ -7,7 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from exactver.formats.files import Notes
-from exactver.formats.tables.table import TOO_MANY_CELLS, Row, Table, gather
+from exactver.formats.tables.columns import Row
+from exactver.formats.tables.table import TOO_MANY_CELLS, Table, gather
 from exactver.model.errors import InputError, brief
 from exactver.model.limits import MAX_DIGITS, MAX_PAIRS
 

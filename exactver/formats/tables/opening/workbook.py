@@ -15,7 +15,9 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_I
 from openpyxl.utils.escape import unescape
 
 from exactver.formats.files import Notes, split_sheet
-from exactver.formats.tables.table import TOO_MANY_CELLS, UNSAVED, Row, Table, gather, letters, some
+from exactver.formats.tables.cells import quoted
+from exactver.formats.tables.columns import Row
+from exactver.formats.tables.table import TOO_MANY_CELLS, UNSAVED, Table, gather, letters
 from exactver.formats.tables.words import Words, is_only, mentions, v
 from exactver.model.errors import InputError, brief, unknown
 from exactver.model.limits import MAX_FILE_BYTES, MAX_PAIRS
@@ -62,7 +64,7 @@ def _sheet(book: "_Book", words: Words, notes: Notes) -> str:
     name = (fitting or [name for name in names if mentions(name, words)] or names)[0]
     if names[1:]:
         tell = notes.say if mentions(name, words) else notes.warn
-        tell(f"read the sheet {brief(name)} of {some(map(brief, names))}; write FILE.xlsx#SHEET for another.")
+        tell(f"read the sheet {brief(name)} of {quoted(names)}; write FILE.xlsx#SHEET for another.")
     return name
 
 

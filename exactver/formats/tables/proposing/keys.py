@@ -1,91 +1,84 @@
 """Which columns say whose row it is, and whether two rows with one name may be two people."""
 
-from collections.abc import Collection
+from itertools import permutations
 
 from exactver.formats.tables.applying.rows import repeat_error
-from exactver.formats.tables.cells import LABELLED, is_moment
-from exactver.formats.tables.names import Names, fold
+from exactver.formats.tables.cells import LABELLED, fold, is_moment
+from exactver.formats.tables.columns import Column, Columns, Row
+from exactver.formats.tables.names import Names
 from exactver.formats.tables.recipe import ROW_NUMBER, Recipe
-from exactver.formats.tables.table import Row, Table
-from exactver.formats.tables.words import is_label, is_only, mentions, v
+from exactver.formats.tables.table import Table
+from exactver.formats.tables.words import tokens, v
 from exactver.model.errors import InputError, brief
 
 
-def propose_keys(recipe: Recipe, names: Names, among: Collection[int] | None = None) -> None:
+def propose_keys(recipe: Recipe, names: Names, among: Columns) -> None:
     if not recipe.keys(names):
-        among = recipe.table.besides(recipe.used) if among is None else among
         recipe.propose(**{names.side: key_columns(recipe.table, names, among)})
     if not recipe.keys(names):
         raise InputError(f"the recipe names no column for the {names.what}s")
 
 
-def key_columns(table: Table, names: Names, among: Collection[int]) -> list[int]:
+def key_columns(table: Table, names: Names, among: Columns) -> Columns:
     """The column that names each row; two, where given name and family name stand apart."""
-    columns = [k for k in among if table.values(k) and not is_time(table, k)]
-    columns.sort(key=lambda k: (-round(names.fit(table.values(k)), 1), _standing(table.header[k], names)))
-    if not columns or (table.is_only(columns[0], v.ATTRIBUTE) and table.repeats(columns[0])):
-        ways = f"{table.flag(f'{names.side}=COLUMN')}, or {table.flag(f'{names.side}={ROW_NUMBER}')} to number them"
-        raise InputError(f"no column has the {names.what}s' names; say {ways}")
-    return whole_name(table, names, columns[0], columns)
+    columns = among.where(lambda k: not (k.is_only(v.MOMENT) or all(map(is_moment, k.cells))))
+    columns = Columns(sorted(columns, key=lambda k: (-round(names.fit(k.cells), 1), _standing(k, names))))
+    if not columns or (columns[0].is_only(v.ATTRIBUTE) and columns[0].repeats):
+        named, numbered = (table.flags(**{names.side: way}) for way in ("COLUMN", ROW_NUMBER))
+        raise InputError(f"no column has the {names.what}s' names; say {named}, or {numbered} to number them")
+    return whole_name(names, columns[0], columns)
 
 
-def whole_name(table: Table, names: Names, key: int, among: Collection[int]) -> list[int]:
+def _standing(k: Column, names: Names) -> int:
+    """Lower is likelier to head the names. A bare "ID" is often only a form's counter."""
+    if k.mentions(v.EMAIL):
+        return 4
+    if k.mentions(v.BYSTANDER) and k.mentions(v.NAME):
+        return 2
+    if k.is_only(names.words | v.NAME | v.ID | v.GIVEN_NAME | v.FAMILY_NAME):
+        return 3 if k.is_only(v.ID) else 0
+    if k.mentions(names.words | v.NAME):
+        return 1
+    return 5 if k.is_only(v.RESPONSE_ID) and k.mentions(v.ID) else 7 if k.mentions(v.ATTRIBUTE | v.REMARK) else 6
+
+
+def whole_name(names: Names, key: Column, among: Columns) -> Columns:
     """This column, with the one for the other half of the name if there is one."""
-    personal = table.headed(v.NAME, among)
-    given = table.headed(v.GIVEN_NAME, personal)
-    family = [k for k in personal if table.mentions(k, v.FAMILY_NAME) and k not in given]
-    if given and family and key in (given[0], family[0]) and not names.fit(table.values(key)):
-        return [given[0], family[0]]
-    return [key]
+    given = among.headed(v.NAME).headed(v.GIVEN_NAME)
+    halves = given[:1] + (among.headed(v.NAME).headed(v.FAMILY_NAME) - given)[:1]
+    return Columns(halves if halves[1:] and key in halves and not names.fit(key.cells) else [key])
 
 
-def name_columns(table: Table, first: Names, second: Names, among: list[int]) -> tuple[int, int] | None:
+def name_columns(first: Names, second: Names, among: list[Column]) -> tuple[Column, Column] | None:
     """Two columns of names, told apart by the names in them, then by their headings, then by their order."""
 
-    def merit(names: Names, other: Names, k: int) -> float:
-        title = table.header[k]
-        words = mentions(title, names.words) - mentions(title, other.words) - mentions(title, v.PAST)
-        words += names.what == "object" and mentions(title, v.RESULT)
-        bidding = v.BIDDER if names.what == "agent" else v.BID_FOR
-        words += mentions(title, bidding) and is_only(title, bidding | v.NAME | v.ID)
-        weak = is_only(title, v.ID) or (names.what == "agent" and (is_only(title, v.TITLE) or title.endswith("#")))
-        aside = mentions(title, v.TIME | v.REMARK | v.EMAIL | v.ATTRIBUTE) or not title
-        personal = names.what == "agent" and mentions(title, v.GIVEN_NAME) and mentions(title, v.NAME)
-        return 2 * names.fit(table.values(k)) + words - aside / 2 - weak / 4 + personal / 8
+    def merit(names: Names, other: Names, k: Column) -> float:
+        is_agent = names.what == "agent"
+        bidding = v.BIDDER if is_agent else v.BID_FOR
+        words = k.mentions(names.words) - k.mentions(other.words) - k.mentions(v.PAST)
+        words += names.what == "object" and k.mentions(v.RESULT)
+        words += k.mentions(bidding) and k.is_only(bidding | v.NAME | v.ID)
+        weak = k.is_only(v.ID) or (is_agent and (k.is_only(v.TITLE) or k.heading.endswith("#")))
+        aside = k.mentions(v.TIME | v.REMARK | v.EMAIL | v.ATTRIBUTE) or not k.heading
+        personal = is_agent and k.mentions(v.GIVEN_NAME) and k.mentions(v.NAME)
+        return 2 * names.fit(k.cells) + words - aside / 2 - weak / 4 + personal / 8
 
-    among = among[:50]
-    left, right = ({k: merit(*sides, k) for k in among} for sides in ((first, second), (second, first)))
-    pairs = [(i, j) for i in among for j in among if i != j]
-    return max(pairs, key=lambda pair: left[pair[0]] + right[pair[1]], default=None)
+    left, right = ({k: merit(*sides, k) for k in among[:50]} for sides in ((first, second), (second, first)))
+    return max(permutations(left, 2), key=lambda pair: left[pair[0]] + right[pair[1]], default=None)
 
 
-def corner_column(table: Table) -> int:
+def corner_column(columns: Columns) -> Column:
     """The column that names a grid's rows: the first, unless that is plainly another."""
-    first, titles = table.columns[0], table.header
-    is_rated = table.is_numeric(first) or all(map(LABELLED.fullmatch, table.values(first) or [""]))
-    if table.lead is None and titles[first] and not is_label(titles[first]) and is_rated:
-        named = [k for k in table.columns if table.is_only(k, v.AGENT | v.NAME | v.ID)]
-        return next((k for k in named if not table.is_numeric(k)), first)
+    first = columns[0]
+    is_rated = first.is_numeric or all(map(LABELLED.fullmatch, first.cells or [""]))
+    if is_rated and first.heading and not first.is_only(v.LABEL):
+        return next((k for k in columns.only(v.AGENT | v.NAME | v.ID) if not k.is_numeric), first)
     return first
 
 
-def is_time(table: Table, column: int) -> bool:
-    return table.is_only(column, v.MOMENT) or all(map(is_moment, table.values(column)))
-
-
-def _standing(heading: str, names: Names) -> float:
-    """Lower is likelier to head the names. A bare "ID" is often only a form's counter."""
-    if mentions(heading, v.EMAIL):
-        return 3
-    if mentions(heading, v.BYSTANDER) and mentions(heading, v.NAME):
-        return 1.5
-    if is_only(heading, names.words | v.NAME | v.ID | v.GIVEN_NAME | v.FAMILY_NAME):
-        return 2 if is_only(heading, v.ID) else 0
-    if mentions(heading, names.words | v.NAME):
-        return 1
-    if is_only(heading, v.RESPONSE_ID) and mentions(heading, v.ID):
-        return 3.5
-    return 5 if mentions(heading, v.ATTRIBUTE | v.REMARK) else 4
+def corner_says(corner: Column, rows: Names, columns: Names) -> bool | None:
+    """Whether a grid's corner, such as "Student \\ Project", has it this way round. None if it does not say."""
+    return next((word in rows.words for word in tokens(corner.heading) if word in rows.words | columns.words), None)
 
 
 def check_namesakes(recipe: Recipe, names: Names) -> None:
@@ -93,27 +86,25 @@ def check_namesakes(recipe: Recipe, names: Names) -> None:
 
     An address or an id settles it. Where the recipe says what a repeat means, a difference in those is a warning.
     """
-    table, keys, is_paired = recipe.table.whole(), recipe.keys(names), bool(recipe.agent and recipe.object)
-    ids = table.headed(names.words, table.headed(v.ID))
-    personal = sorted({*ids, *(table.headed(v.EMAIL) if names.side == "agent" else ())})
-    personal = [k for k in personal if not is_paired or table.is_only(k, names.words | v.CONTACT)]
-    others, agree = table.besides(recipe.used), recipe.repeated == "agree"
+    table, keys, agree = recipe.table, recipe.keys(names), recipe.repeated == "agree"
+    ids = table.every.headed(v.ID).headed(names.words)
+    personal = table.every.where(lambda k: k in ids or (names.side == "agent" and k.mentions(v.EMAIL)))
+    personal = personal.only(names.words | v.CONTACT) if recipe.is_paired else personal
     rows: dict[str, Row] = {}
     for row in table.rows:
         if (first := rows.setdefault(fold(name := row.joined(keys)), row)) is row or not name:
             continue
-        columns = [k for k in personal if not is_paired or (first[k] and row[k])]
-        if agree and not is_paired and not any(first[k] for k in personal if k not in keys or "@" in first[k]):
-            columns += others
-        for k in (k for k in columns if _tells_apart(table.header[k], first[k], row[k])):
-            cause = f"{names.what} {brief(name)} has two rows that differ in {table.title(k)}"
+        columns = [k for k in personal if not recipe.is_paired or (first[k] and row[k])]
+        if agree and not recipe.is_paired and not any(first[k] for k in personal if k not in keys or "@" in first[k]):
+            columns += table.every - recipe.used
+        for k in (k for k in columns if _tells_apart(k, first[k], row[k])):
+            cause = f"{names.what} {brief(name)} has two rows that differ in {k}"
             if agree:
                 raise repeat_error(recipe, names, cause, first, row, k)
             if names.side == "agent":
                 table.notes.warn(f"{cause} ({table.lines(first, row)}); they count as one.")
 
 
-def _tells_apart(heading: str, first: str, second: str) -> bool:
-    if fold(first) == fold(second) or is_moment(second):
-        return False
-    return not (mentions(heading, v.PASSING) or is_only(heading, v.ID) or (not heading and second.isdigit()))
+def _tells_apart(k: Column, first: str, second: str) -> bool:
+    is_passing = k.mentions(v.PASSING) or k.is_only(v.ID) or is_moment(second) or (not k.heading and second.isdigit())
+    return fold(first) != fold(second) and not is_passing

@@ -3,44 +3,43 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 from exactver.formats.tables.applying.layout import cut, select
-from exactver.formats.tables.table import Row, Table
+from exactver.formats.tables.columns import Row
+from exactver.formats.tables.table import Table
 from exactver.formats.tables.words import PATTERNS, is_label, is_total
 from exactver.model.errors import InputError, brief
 
 _TITLE_ROWS = 20
-_FOOTNOTE = re.compile(PATTERNS["FOOTNOTE"], re.IGNORECASE)
+FOOTNOTE = re.compile(PATTERNS["FOOTNOTE"], re.IGNORECASE)
 Test = Callable[[Table], bool]
 
 
 def frame(
-    sheet: Table, is_name: Callable[[str], bool], is_headed: Test = bool, is_transposed: Test = lambda _: False
+    sheet: Table, is_name: Callable[[str], bool], is_headed: Test = bool, is_turned: Test = lambda _: False
 ) -> Table:
-    """The table proper. The two tests get the rows below any title, and decide what the recipe does not say."""
-    section, top = sheet.notes.section, below_titles(sheet)
-    said, first = section.said, top.rows[0]
-    named = [name for key in ("agent", "object", "columns", "sum") for name in said.get(key, ())]
-    is_said = bool(named) or not said.keys().isdisjoint({"heading", "transposed"})
-    layout: dict[str, Any] = {"transposed": said.get("transposed", False) if is_said else is_transposed(top)}
-    upright = top.turned() if layout["transposed"] else top
-    is_named = any(name in upright.rows[0].filled and len(name) > 1 and not name.isdigit() for name in map(str, named))
-    layout["heading"] = said.get("heading") or (upright.rows[0].number if is_named or is_headed(upright) else "none")
-    titles = sheet.rows[: sheet.rows.index(first)]
-    if "heading" not in said and not _metadata(sheet) and any(len(row.filled) > 1 for row in titles):
-        sheet.notes.warn(f"the table starts at {sheet.lines(first)}; what is above it was taken as a title.")
-    skip = titles if layout["transposed"] or layout["heading"] == "none" else []
-    skip = [*skip, *_metadata(sheet)[1:]]
-    layout["skip"] = list(dict.fromkeys([*said.get("skip", ()), *(row.number for row in skip)]))
+    """The table proper. The two tests decide what the recipe does not say, and see the first row as the header."""
+    said, top = sheet.said, below_titles(sheet)
+    named = [str(name) for key in ("agent", "object", "columns", "sum") for name in said.get(key, ())]
+    is_said = named or said.keys() & {"heading", "transposed"}
+    turned = said.get("transposed", False) if is_said else is_turned(top.below())
+    upright = (top.turned() if turned else top).below()
+    is_named = any(name in upright.header.filled and len(name) > 1 and not name.isdigit() for name in named)
+    heading = said.get("heading") or (upright.header.number if is_named or is_headed(upright) else "none")
+    titles = sheet.rows[: sheet.rows.index(top.rows[0])]
+    if "heading" not in said and not _metadata(sheet) and any(row.filled[1:] for row in titles):
+        sheet.notes.warn(f"the table starts at {sheet.lines(top.rows[0])}; what is above it was taken as a title.")
+    above = (*(titles if turned or heading == "none" else ()), *_metadata(sheet)[1:])
+    skip = list(dict.fromkeys([*said.get("skip", ()), *(row.number for row in above)]))
+    layout = {"transposed": turned, "heading": heading, "skip": skip}
     table = cut(sheet, layout, is_name)
     if said.get("skip") != [] and (asides := _asides(table, is_name)):
         sheet.notes.warn(f"left out {table.lines(*asides)} ({brief(asides[0].filled[0])}).")
-        layout["skip"] += [row.filled[0] for row in asides]
+        skip += [row.filled[0] for row in asides]
         table = cut(sheet, layout, is_name)
-    section.used |= said | {key: value for key, value in layout.items() if value}
+    sheet.notes.section.used |= said | {key: value for key, value in layout.items() if value}
     table = select(table)
-    return replace(table, hidden={*table.hidden, *section.claimed(table)})
+    return replace(table, hidden={*table.hidden, *sheet.notes.section.claimed(table)})
 
 
 def below_titles(sheet: Table) -> Table:
@@ -51,10 +50,6 @@ def below_titles(sheet: Table) -> Table:
     if not rows:
         raise InputError("has no rows where the recipe says that the table is")
     return replace(sheet, rows=rows if "heading" in said else rows[_first_row(rows) :])
-
-
-def is_footnote(cell: str) -> bool:
-    return _FOOTNOTE.match(cell) is not None
 
 
 def _metadata(sheet: Table) -> list[Row]:
@@ -111,6 +106,6 @@ def _is_footer(row: Row, above: Row) -> bool:
     if is_total(first):
         return all(re.fullmatch(r"[0-9.,/% ]+", cell) for cell in rest)
     apart = row.number > above.number + 1
-    if is_footnote(first):
+    if FOOTNOTE.match(first):
         return apart or not rest
     return apart and not rest and (":" in first or first.count(" ") > 4)

@@ -6,13 +6,12 @@ from collections.abc import Collection
 from fractions import Fraction
 
 from exactver.formats.tables.applying.numbers import Numbers
-from exactver.formats.tables.applying.rankings import Task
-from exactver.formats.tables.cells import LABELLED, is_mark, is_nothing, is_place
-from exactver.formats.tables.names import fold
+from exactver.formats.tables.cells import LABELLED, fold, is_mark, is_nothing, is_place, quoted
+from exactver.formats.tables.columns import Columns
+from exactver.formats.tables.names import Task
 from exactver.formats.tables.recipe import Options, Recipe
-from exactver.formats.tables.table import Table, some
 from exactver.formats.tables.words import PATTERNS, VOCABULARY, mentions, v
-from exactver.model.errors import InputError, brief
+from exactver.model.errors import InputError
 
 _BIDS: dict[str, list[str]] = VOCABULARY["BIDS"]
 # Only with a word or sign of equality: "your 3 favourite projects" and "1 to 5, best first" are no legends.
@@ -40,14 +39,14 @@ def are_bids(cells: Collection[str]) -> bool:
     return not v.CONFLICT.union(_BIDS["telltale"]).isdisjoint(map(str.lower, cells))
 
 
-def percentages(table: Table, columns: list[int]) -> list[int]:
-    return [k for k in columns if "%" in table.header[k] or table.mentions(k, v.PERCENT)]
+def percentages(columns: Columns) -> Columns:
+    return columns.where(lambda k: "%" in k.heading or k.mentions(v.PERCENT))
 
 
 def propose(recipe: Recipe, task: Task, heading: str) -> None:
     """`heading` may say what the numbers are."""
     table, columns = recipe.table, recipe.values
-    cells = table.distinct(*columns)
+    cells = columns.distinct
     if (is_bids := are_bids(cells)) and not recipe.words:
         recipe.propose(unacceptable=[cell for cell in cells if cell.lower() in v.CONFLICT])
         recipe.propose(empty=[cell for cell in cells if cell.lower() in _BIDS["empty"]])
@@ -63,7 +62,7 @@ def propose(recipe: Recipe, task: Task, heading: str) -> None:
     elif recipe.cells == "word" or (cells and not any(map(is_mark, set(cells) - set(ticks)))):
         raise unknown_words(recipe, cells, {})
     elif ticks:
-        raise table.fault("a tick stands among numbers", *table.find(ticks[0], columns))
+        raise table.fault("a tick stands among numbers", *columns.find(ticks[0]))
     else:
         values = Numbers(table).marks(cells, columns)
         recipe.propose(cells=recipe.cells or ("score" if recipe.sum else _kind(recipe, task, values, heading)))
@@ -74,8 +73,7 @@ def propose(recipe: Recipe, task: Task, heading: str) -> None:
 
 
 def unknown_words(recipe: Recipe, words: list[str], others: Options) -> InputError:
-    flag = recipe.table.flag("unacceptable=WORD")
-    cause = f"seems to rate in words ({some(map(brief, words))}); give their order, and any {flag}"
+    cause = f"seems to rate in words ({quoted(words)}); give their order, and any {recipe.flags(unacceptable='WORD')}"
     return recipe.either(cause, {"with the words put best first": {"words": words[:20]}, **others})
 
 
@@ -88,7 +86,7 @@ def unsure(task: Task, *kinds: str) -> InputError:
 def _kind(recipe: Recipe, task: Task, values: dict[str, Fraction], heading: str) -> str:
     """A legend beats the heading's words, and those beat the look of the numbers. No one cell decides."""
     table, text = recipe.table, heading[:1000].lower()
-    uses = Counter(cell for cell in table.values(*recipe.values) if cell in values)
+    uses = Counter(cell for cell in recipe.values.cells if cell in values)
     legends = {_scale(match) for pattern in (_LEGEND, _ENDS) for match in pattern.finditer(text)} - {None}
     texts = [cell for cell in values if cell not in table.numbers]
     stated = {_scale(match) for cell in texts if (match := LABELLED.fullmatch(cell))} - {None}
@@ -126,7 +124,7 @@ def _scale(match: re.Match[str]) -> str | None:
 
 def _propose_zero(recipe: Recipe, task: Task, zeros: list[str]) -> None:
     """Ranks may count from 0, or 0 may stand for "not ranked" in a table that has a cell for every pair."""
-    table, is_grid = recipe.table, not (recipe.shared or (recipe.agent and recipe.object))
+    table, is_grid = recipe.table, not (recipe.shared or recipe.is_paired)
     lists: dict[object, list[str]] = {}
     for row in table.rows if zeros else ():
         for k in (k for k in recipe.values if not is_nothing(row[k])):
@@ -142,7 +140,7 @@ def _propose_zero(recipe: Recipe, task: Task, zeros: list[str]) -> None:
         table.notes.section.used["empty"] = []  # recorded although empty, since that is a decision
     elif min(counts) == 0 and has_gaps or min(counts) > 0 and 2 * counts.count(1) >= len(counts):
         options: Options = {"if it is best": {"empty": []}, "if it is not ranked": {"empty": zeros}}
-        place = table.place(*table.find(zeros[0], recipe.values))
+        place = table.place(*recipe.values.find(zeros[0]))
         raise recipe.either("a rank of 0 could mean best or not ranked", options, place)
     else:
         table.notes.warn("a rank of 0 was read as not ranked.")

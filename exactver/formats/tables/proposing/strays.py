@@ -5,22 +5,23 @@ from collections.abc import Callable
 from fractions import Fraction
 from statistics import median_low
 
-from exactver.formats.tables.applying.rankings import Task
-from exactver.formats.tables.names import Names, fold
-from exactver.formats.tables.recipe import Options, Recipe, column_name
-from exactver.formats.tables.table import Row, Table, some
+from exactver.formats.tables.cells import fold, quoted
+from exactver.formats.tables.columns import Column, Columns, Row
+from exactver.formats.tables.names import Names, Task
+from exactver.formats.tables.recipe import Options, Recipe
+from exactver.formats.tables.table import Table
 from exactver.formats.tables.words import PATTERNS, Words, is_only, mentions, tokens, v
 from exactver.model.errors import brief
 
 # Enough rows to tell what a column holds.
 _SAMPLE = 30
-Grid = list[dict[int, Fraction]]
+Grid = list[dict[Column, Fraction]]
 
 
 def check_rows(recipe: Recipe, names: Names) -> None:
     """Refuse a table with rows that may name nobody, or somebody who takes no part."""
     table, keys = recipe.table, recipe.keys(names)
-    refuse_status(recipe, v.GONE, table.besides(recipe.used))
+    refuse_status(recipe, v.GONE, recipe.unread)
     if recipe.said("skip") or table.original:
         return
     rows = [row for row in table.rows if not names.has(row.joined(keys))]
@@ -29,21 +30,20 @@ def check_rows(recipe: Recipe, names: Names) -> None:
         odd = list(dict.fromkeys(row.filled[0] if row.filled[0] in titles else row.number for row in found))
         skip = table.notes.section.used.get("skip", [])
         options: Options = {"to leave such rows out": {"skip": skip + odd}, "to keep them": {"skip": skip}}
-        cause = f"{some(map(brief, titles))} may be no {names.what}, but a subheading, a sum or an example"
+        cause = f"{quoted(titles)} may be no {names.what}, but a subheading, a sum or an example"
         cause += "; give any seats as --supply" * any(mentions(title, v.PLACES) for title in titles)
         raise recipe.either(cause, options, table.lines(found[0]))
 
 
-def refuse_status(recipe: Recipe, words: Words, columns: list[int], counts: Callable[[Row], bool] = bool) -> None:
+def refuse_status(recipe: Recipe, words: Words, columns: Columns, counts: Callable[[Row], bool] = bool) -> None:
     """One of `words` in a column that is not read, or a tick below it, may take back a row that `counts`."""
-    table = recipe.table
     for k in columns:
-        signs = v.TICK | {"1"} if table.header[k].lower().rstrip("?") in words else words
-        if rows := [row for row in table.rows if row[k].lower() in signs and counts(row)]:
-            unless = {column_name(table, k): list(dict.fromkeys(row[k] for row in rows))}
+        signs = v.TICK | {"1"} if k.heading.lower().rstrip("?") in words else words
+        if rows := [row for row in k.rows if row[k].lower() in signs and counts(row)]:
+            unless = {k: list(dict.fromkeys(row[k] for row in rows))}
             options: Options = {"to leave such rows out": {"unless": unless}, "to keep them": {"ignore": [k]}}
-            cause = f"{brief(rows[0][k])} in {table.title(k)} may mean that the row does not count"
-            raise recipe.either(cause, options, table.place(rows[0], k))
+            cause = f"{brief(rows[0][k])} in {k} may mean that the row does not count"
+            raise recipe.either(cause, options, recipe.table.place(rows[0], k))
 
 
 def _is_remark(name: str) -> bool:
@@ -69,7 +69,7 @@ def _subheadings(table: Table, rows: list[Row]) -> list[Row]:
 def check_columns(recipe: Recipe, task: Task) -> None:
     """Refuse a grid with a column that is unlike the others. Where it may just be the favourite, only warn."""
     table, columns = recipe.table, recipe.values
-    new = [k for k in columns if not (task.items.has(table.header[k]) or task.rankers.has(table.header[k]))]
+    new = columns.where(lambda k: not task.has(k.heading))
     if len(columns) < 2 or not new:
         return
     grid = [{k: table.numbers[row[k]] for k in columns if row[k] in table.numbers} for row in table.rows[:_SAMPLE]]
@@ -81,16 +81,15 @@ def check_columns(recipe: Recipe, task: Task) -> None:
         # Three weak signs, of which any two count.
         typical = (median_low(own) if last_rank else min(own)) if own[1:] else 0
         is_high = usual > 0 and typical > usual and typical > last_rank
-        is_titled = table.is_only(k, v.ABOUT_A_PERSON) or table.mentions(k, v.YOU)
+        is_titled = k.is_only(v.ABOUT_A_PERSON) or k.mentions(v.YOU)
         is_unlisted = new == [k] and len(columns) > 2
         is_odd = is_high and _is_off_scale(own, usual, last_rank, grid)
         is_odd = is_odd or (k in (columns[0], columns[-1]) and _is_appended(recipe, k, grid))
         if is_odd or is_high + is_titled + is_unlisted > 1:
-            rest = [j for j in columns if j != k]
-            options = {"if it is no part of the grid": {"columns": rest}, "if it is": {"columns": columns}}
-            raise recipe.either(f"{table.title(k)} is unlike the other columns", options, table.place(table.header, k))
+            options = {"if it is no part of the grid": {"columns": columns - [k]}, "if it is": {"columns": columns}}
+            raise recipe.either(f"{k} is unlike the other columns", options, table.place(table.header, k))
         if is_titled or (is_high and min(len(own), len(columns)) > 2 and min(own) > tops[-2]):
-            recipe.doubt(f"{table.title(k)} is unlike the other columns; if it is no object", ignore=[k])
+            recipe.doubt(f"{k} is unlike the other columns; if it is no object", ignore=[k])
 
 
 def _is_off_scale(own: list[Fraction], usual: Fraction, last_rank: int, grid: Grid) -> bool:
@@ -99,18 +98,15 @@ def _is_off_scale(own: list[Fraction], usual: Fraction, last_rank: int, grid: Gr
         return usual <= last_rank and len({value for value in own if value > last_rank + 1}) > 1
     is_budget = len({sum(row.values()) for row in grid}) == 1
     is_round = all(value % 10 == 0 for value in own)
-    return (
-        len(own) > 2
-        and not (is_budget or is_round)
-        and (min(own) > 100 * usual or (usual <= 10 < min(own) > 2 * usual))
-    )
+    is_far = min(own) > 100 * usual or (usual <= 10 < min(own) > 2 * usual)
+    return is_far and len(own) > 2 and not (is_budget or is_round)
 
 
-def _is_appended(recipe: Recipe, column: int, grid: Grid) -> bool:
+def _is_appended(recipe: Recipe, column: Column, grid: Grid) -> bool:
     """Whether the column is the sum of the others, spoils their strict ranking, or has "yes" where they have "x"."""
-    table, others = recipe.table, [k for k in recipe.values if k != column]
+    others = recipe.values - [column]
     if recipe.cells == "tick":
-        return set(map(fold, table.values(*others))) == {"x"} and {"yes", "no"} == set(map(fold, table.values(column)))
+        return set(map(fold, others.cells)) == {"x"} and column.folded == {"yes", "no"}
     rows = [(row[column], sorted(row[k] for k in others if k in row)) for row in grid if column in row]
     ranks = list(range(1, len(others) + 1))
     if recipe.cells == "rank" and len(rows) > 3 and others[2:] and all(x in ranks == rest for x, rest in rows):
