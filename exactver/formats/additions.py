@@ -193,8 +193,8 @@ class Additions:
             if found and (not is_bounded or quotas.could_be_seats(recipe, self._sides)):
                 self._add_groups(recipe, *found, tell=not is_bounded)
             elif not is_bounded:
-                flag = recipe.flags(max="COLUMN")
-                raise InputError(f"has no column 'min' or 'max', and none that names agents or objects; say {flag}")
+                options = {"for limits": {"max": "COLUMN"}, "for the groups that agents are in": {"agent": "COLUMN"}}
+                raise recipe.either("has no column 'min' or 'max', and none that names agents or objects", options)
             return recipe
 
     def _add_groups(self, recipe: Recipe, keys: Columns, names: Names, tell: bool) -> None:

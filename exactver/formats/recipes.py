@@ -16,6 +16,7 @@ from exactver.model import fields
 from exactver.model.errors import InputError, brief, unknown
 
 FORMAT = 1
+SIGNS = {"tab": "\t", "space": " "}
 _INPUT = "preferences"
 _EVERY = "all"
 _RESULTS = ("allocation", "endowment")
@@ -36,6 +37,7 @@ KEYS: dict[str, str | tuple[str, ...]] = {
     **dict.fromkeys(["sum", "min", "max", "percent", "share", "per-agent", "per-object"], "columns"),
     "groups": "pairs",
     **dict.fromkeys(["grouped", "shared"], "switch"),
+    **dict.fromkeys(["ranking", "blank"], "text"),
     "label": "marks",
     "cells": ("rank", "score", "tick", "word", "choice", "equals", "list", "amount"),
     "split": "marks",
@@ -48,10 +50,10 @@ _LAYOUT = f"{_TEXT_KEYS} heading transposed skip fill where unless agent object 
 _RANKINGS = f"{_LAYOUT} columns sum label cells split whole words unacceptable empty repeated"
 _SECTIONS = {
     _EVERY: "encoding separator decimal replace",
-    _INPUT: _RANKINGS,
+    _INPUT: f"{_RANKINGS} ranking",
     "priorities": f"{_RANKINGS} shared",
-    "supply": f"{_LAYOUT} columns sum repeated".replace(" agent", ""),
-    "capacity": f"{_LAYOUT} columns sum repeated".replace(" object", ""),
+    "supply": f"{_LAYOUT} columns sum blank repeated".replace(" agent", ""),
+    "capacity": f"{_LAYOUT} columns sum blank repeated".replace(" object", ""),
     "quotas": f"{_LAYOUT} name category groups grouped min max percent share per-agent per-object",
     **dict.fromkeys(_RESULTS, f"{_LAYOUT} columns label cells percent empty repeated"),
     **dict.fromkeys(_RULES, f"{_LAYOUT} columns"),
@@ -194,6 +196,8 @@ def _parsed(key: str, text: str) -> object:
     if kind in ("pairs", "filter") and "=" in text:
         left, _, right = text.partition("=")
         return {left.strip(): _items(right) or [""] if kind == "filter" else right.strip()}
+    if key == "split":
+        return SIGNS.get(text, text)
     if kind == "switch":
         return {"true": True, "yes": True, "false": False, "no": False}.get(text.lower(), text)
     if kind in ("row", "rows"):
@@ -216,7 +220,7 @@ def _checked(key: str, value: Any, place: str) -> Any:
         return str(value)
     if kind == "row" and len(rows := _listed(value)) == 1 and (rows[0] == "none" or _is_position(rows[0])):
         return rows[0]
-    if kind == "pairs" and isinstance(value, Mapping) and all(map(_is_atom, value.values())):
+    if kind == "pairs" and isinstance(value, Mapping) and "" not in value and all(map(_is_atom, value.values())):
         return {str(name): str(item) for name, item in value.items()}
     if kind == "filter" and isinstance(value, Mapping):
         return {str(name): _checked("empty", item, place) for name, item in value.items()}

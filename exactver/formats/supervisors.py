@@ -13,11 +13,6 @@ from exactver.formats.tables.words import is_label, mentions, v
 from exactver.model.display import counted
 from exactver.model.errors import InputError, brief
 
-SUPERVISOR = frozenset(
-    {"supervisor", "lecturer", "advisor", "adviser", "tutor", "mentor", "professor", "staff", "teacher", "instructor"}
-    | {"betreuer", "betreuerin", "dozent", "encadrant", "enseignant", "profesor", "docente", "relatore", "begeleider"}
-)
-
 Document = dict[str, Any]
 # Each supervisor's objects.
 Groups = Mapping[str, Sequence[str]]
@@ -43,7 +38,7 @@ def find_supervisors(
     limits = {quota["name"]: quota["objects"] for quota in quotas if _is_limit(quota) and quota.get("name")}
     idle = {name: objects for name, objects in limits.items() if not objects}
     for item in attributes:
-        if item.names.what == "object" and (item.used or mentions(item.title, SUPERVISOR)):
+        if item.names.what == "object" and (item.used or mentions(item.title, v.SUPERVISOR)):
             groups = {item.spelling[key]: list(dict.fromkeys(members)) for key, members in item.members.items()}
             if _named(sheet, groups, agents, {fold(item.title)}):
                 return idle | groups
@@ -66,7 +61,7 @@ def rankers(groups: Groups, objects: Names) -> Names:
                 raise InputError(f"{brief(name)} belongs to both {both}, but only one supervisor can rank for it")
     supervisors = Names("supervisor", groups)
     names = Names("supervisor", [*groups, *(o for o in objects.known if o not in owner and not supervisors.has(o))])
-    names.words = SUPERVISOR
+    names.words = v.SUPERVISOR
     return names
 
 
@@ -129,7 +124,7 @@ def _below(sheet: Table, column: int) -> list[str]:
 
 
 def _heads_supervisors(heading: str, titles: set[str]) -> bool:
-    return mentions(heading, SUPERVISOR) or (fold(heading) in titles and not is_label(heading))
+    return mentions(heading, v.SUPERVISOR) or (fold(heading) in titles and not is_label(heading))
 
 
 def _heads_agents(heading: str) -> bool:

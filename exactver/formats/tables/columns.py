@@ -5,6 +5,7 @@ from functools import cached_property
 
 from exactver.formats.tables.cells import fold, is_nothing, mostly_numbers, tidy
 from exactver.formats.tables.words import is_only, mentions, ordinal, stem
+from exactver.model.display import listed
 
 
 class Row:
@@ -74,7 +75,7 @@ class Columns(list[Column]):
     """Some columns of one table. A selection makes new `Columns`, and none is ever changed."""
 
     def __str__(self) -> str:
-        return " and ".join(map(str, self))
+        return listed([k.title for k in self], most=len(self))
 
     def __sub__(self, others: Iterable[int]) -> "Columns":
         unwanted = set(others)

@@ -1,5 +1,6 @@
 """Each kind of table from proposal to model, with the notes that show how it was understood."""
 
+import re
 from collections import Counter
 
 from exactver.formats.tables.applying import amounts
@@ -17,6 +18,7 @@ from exactver.model.instance import Instance, holders, is_collective
 
 # Looking for slips compares every name with every other.
 _MAX_COMPARED = 500
+_ODD_NAME = re.compile(r"\w ?[;>|] ?\w|^[!-/:-@\[-`]+$")
 
 
 def read_rankings(sheet: Table, task: Task) -> Rankings:
@@ -37,7 +39,7 @@ def read_rankings(sheet: Table, task: Task) -> Rankings:
     task.rankers.report(notes)
     task.items.report(notes)
     if task.items.open:
-        _warn_of_slips(recipe, Counter(name for ranking in result.values() for tier in ranking for name in tier))
+        _warn_of_oddities(recipe, result)
     return result
 
 
@@ -74,6 +76,10 @@ def read_allocation(sheet: Table, instance: Instance) -> Allocation:
     if large := next((x for row in rows.values() for x in row.values() if x > 1), None):
         cause = f"an amount of {shown(large)} is more than a whole"
         recipe.doubt(f"{cause}; if these are percentages", percent=recipe.values[:20])
+    over = [name for name, row in rows.items() if not shared and sum(row.values()) > instance.capacity[name]]
+    for k in recipe.unread.where(lambda k: over and 1 < len(k.folded) < len(k.cells) == len(k.rows))[:1]:
+        cause = f"{brief(over[0])} gets more than her capacity; if {k} tells several allocations apart"
+        recipe.doubt(cause, where={k: k.cells[:1]})
     agents.report(notes)
     objects.report(notes)
     return {agent: {name: x for name, x in rows.get(agent, {}).items() if x} for agent in holders(instance)}
@@ -86,7 +92,7 @@ def _shape(recipe: Recipe, first: Names, second: Names) -> str:
     down, across = ("column", "row") if table.original else ("row", "column")
     rows = f"a {down} per {rows}"
     if not values:
-        return rows
+        return rows + ", all with the recipe's ranking" * bool(recipe.ranking)
     span = " + ".join(map(str, recipe.sum)) or " to ".join(map(str, dict.fromkeys([values[0], values[-1]])))
     meaning = {
         "rank": "ranks (lowest is best)",
@@ -103,7 +109,17 @@ def _shape(recipe: Recipe, first: Names, second: Names) -> str:
     return f"{rows} and a {across} per {(second if sides[0] is first else first).what} ({span}), with {meaning}"
 
 
-def _warn_of_slips(recipe: Recipe, uses: Counter[str]) -> None:
+def _warn_of_oddities(recipe: Recipe, result: Rankings) -> None:
+    """Whatever the table's shape, these are the marks that a wrong reading leaves on the preferences."""
+    uses = Counter(name for ranking in result.values() for tier in ranking for name in tier)
+    warn = recipe.table.notes.warn
+    if not recipe.said("columns", "sum"):
+        if len(result) > 3 and 2 * sum(map(bool, result.values())) < len(result):
+            warn("most lists are empty; check that the right columns were read.")
+        elif len(result) > 3 and len(uses) > len(result) and max(uses.values()) == 1:
+            warn("no two agents rank the same object; check that the right columns were read.")
+        if odd := [name for name in uses if _ODD_NAME.search(name)]:
+            warn(f"these look like no names, but count as one object each: {quoted(odd)}.")
     common = [name for name, times in uses.items() if times > 1]
     rare = [name for name, times in uses.items() if times == 1] if len(uses) <= _MAX_COMPARED else []
     if slips := {name: near for name in rare if (near := misspelling(name, common))}:

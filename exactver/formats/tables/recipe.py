@@ -26,7 +26,8 @@ class Recipe:
     groups: Mapping[Column, str] = {}
     label = split = whole = words = unacceptable = empty = list[str]()
     shared = grouped = False
-    cells, repeated = "", "agree"
+    cells = ranking = blank = ""
+    repeated = "agree"
 
     def __init__(self, table: Table) -> None:
         self.table = table
@@ -99,7 +100,7 @@ class Recipe:
             table.notes.warn(f"the recipe neither reads nor ignores {self.unread}.")
         keys = {key: value for key, value in vars(self).items() if key != "table" and (value or self.said(key))}
         ignored = sorted({*self.unread, *map(table.column, table.hidden)})
-        section.used |= section.said | self._written(keys | {"ignore": ignored})
+        section.used |= self._written(keys | {"ignore": ignored})
 
     def note(self, shape: str) -> None:
         """Tell the user how the table was read, and name every column that was not."""

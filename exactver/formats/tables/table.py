@@ -79,6 +79,8 @@ class Table:
     def place(self, row: Row, column: int) -> str:
         line, number, column = self._source(row, column)
         cell = f"cell {letters(column)}{number}"
+        if not number:  # a table without headings has no cell for them
+            return f"column {letters(column)}"
         return cell if self.separator is None else f"line {line} ({cell})"
 
     def lines(self, *rows: Row) -> str:

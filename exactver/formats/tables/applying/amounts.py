@@ -6,7 +6,7 @@ from exactver.formats.tables.applying.groups import Members
 from exactver.formats.tables.applying.numbers import Numbers
 from exactver.formats.tables.applying.rows import one_per_row, pairs
 from exactver.formats.tables.cells import is_nothing
-from exactver.formats.tables.columns import Column, Row
+from exactver.formats.tables.columns import Column, Columns, Row
 from exactver.formats.tables.names import Names
 from exactver.formats.tables.recipe import Recipe
 from exactver.formats.tables.words import v
@@ -23,6 +23,11 @@ def counts(recipe: Recipe, names: Names) -> dict[str, int | str]:
 
     def read(row: Row) -> int | str:
         columns = recipe.values.where(lambda k: not is_nothing(row[k])) or recipe.values
+        if columns and is_nothing(row[columns[0]]):
+            if not recipe.blank:
+                options = {f"if that means {number}": {"blank": number} for number in "01"}
+                raise recipe.either("has no number", options, recipe.table.place(row, columns[0]))
+            row, columns = row.changed({columns[0]: recipe.blank}), Columns(columns[:1])
         if any(row[k].lower() in v.UNLIMITED for k in columns):
             return "unlimited"
         return sum(numbers.count(row, k) for k in columns) if columns else 1

@@ -33,7 +33,7 @@ class Attribute:
 
 def read_attributes(table: Table, keys: Columns, columns: Columns, names: Names) -> list[Attribute]:
     """These columns of a table that describes agents or objects. A name may have several rows."""
-    attributes = {k: Attribute(table, k.heading, names) for k in columns}
+    attributes = {k: Attribute(table, k.heading or f"#{k + 1}", names) for k in columns}
     for row in table.rows:
         name = names.find(row.joined(keys))
         for k, attribute in attributes.items():

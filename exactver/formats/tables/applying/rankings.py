@@ -29,6 +29,11 @@ _NOISE = fmpq(1, 10**12)
 
 def rankings(recipe: Recipe, task: Task) -> Rankings:
     """Who ranks -> tiers, best first. The names of `task` learn any new ones."""
+    if recipe.ranking:
+        tiers = split_list(recipe.ranking, [">"])
+        task.items.learn(word for tier in tiers for word in tier)
+        ranking = _once([[task.items.find(word) or word for word in tier] for tier in tiers])
+        return one_per_row(recipe, task.rankers, lambda _: list(ranking))
     if recipe.cells in NAMING and not recipe.is_paired:
         return _named(recipe, task)
     columns, marks = recipe.values, _marks(recipe)

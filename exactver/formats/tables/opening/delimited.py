@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from exactver.formats.files import Notes
+from exactver.formats.recipes import SIGNS
 from exactver.formats.tables.columns import Row
 from exactver.formats.tables.table import TOO_MANY_CELLS, Table, gather
 from exactver.model.errors import InputError, brief
@@ -14,7 +15,6 @@ from exactver.model.limits import MAX_DIGITS, MAX_PAIRS
 
 # In the order that settles a draw: a comma is the likeliest to stand inside a cell.
 _SEPARATORS = "\t;|,"
-_NAMED = {"tab": "\t", "space": " "}
 _QUOTED = re.compile(r'"[^"]*"')
 _DECIMAL_COMMA = re.compile(r"(?<=[;\t]) ?-?[0-9]+,[0-9]+ ?%? ?(?=[;\t]|$)", re.MULTILINE)
 # How exports keep a spreadsheet program from taking text for a formula or a number.
@@ -26,10 +26,10 @@ def read_delimited(text: str, notes: Notes) -> Table:
     if declared := re.match(r'"?sep=([^\w"\n])"?[,;\t]*\n', text):
         text = text[declared.end() - 1 :]
     said = notes.section.said.get("separator")
-    separator = _NAMED.get(said, said) if said else declared[1] if declared else _separator(text)
+    separator = SIGNS.get(said, said) if said else declared[1] if declared else _separator(text)
     if len(separator) != 1 or separator in '"\r\n\0':
         raise InputError(f"a separator is one sign, 'tab' or 'space', and not {brief(said)}")
-    notes.section.used["separator"] = next((name for name, sign in _NAMED.items() if sign == separator), separator)
+    notes.section.used["separator"] = next((name for name, sign in SIGNS.items() if sign == separator), separator)
     if separator == " ":  # any run of white space parts two cells
         text = re.sub(r'("[^"]*")|^[ \t]+|([ \t]+)', lambda m: m[1] or " " * bool(m[2]), text, flags=re.MULTILINE)
     if text.count(separator) > MAX_PAIRS:

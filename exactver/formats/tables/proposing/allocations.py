@@ -13,6 +13,7 @@ from exactver.formats.tables.words import is_label, is_only, v
 from exactver.model.errors import InputError
 
 _PERCENT = re.compile(r"\s*(\((in )?%\)|\[%\]|%)$")
+_PART = re.compile(r"0[.,][0-9]*[1-9]|[0-9]+/[0-9]+|[0-9.,]+ ?%")
 _EXPORTED_PAIRS = ["agent", "object", "probability"]
 
 
@@ -102,14 +103,20 @@ def _rows(recipe: Recipe, agents: Names, objects: Names) -> None:
     """A row per pair with its amount, or rows that say who gets what."""
     if not recipe.values and recipe.cells != "choice":
         recipe.propose(columns=_amount_column(recipe, objects))
+    elif not recipe.object and objects.fit(recipe.values.distinct) > 0.5 and not recipe.values.is_numeric:
+        recipe.propose(cells="choice")
     if not (recipe.is_paired or ((recipe.agent or recipe.object) and recipe.cells == "choice" and recipe.values)):
         _propose_sides(recipe, agents, objects)
-    recipe.propose(cells="amount" if recipe.values else "choice", percent=scales.percentages(recipe.values))
+    recipe.propose(cells=recipe.cells or ("amount" if recipe.values else "choice"))
+    recipe.propose(percent=scales.percentages(recipe.values))
     if recipe.cells == "amount":
         recipe.propose(repeated="refuse")
         recipe.table.refuse_overhang(recipe.used if recipe.said("columns") else ())
         if len(recipe.values) != 1:
             raise InputError(f"a row per pair needs one column of amounts; say {recipe.flags(columns='COLUMN')}")
+    for k in recipe.unread.but(v.NO_AMOUNT) if not (recipe.values or recipe.said("cells")) else ():
+        if any(map(_PART.fullmatch, k.cells)):
+            recipe.doubt(f"each row was read as a whole place; if {k} has the amounts", columns=[k])
     named = Columns(recipe.object + (recipe.agent + recipe.values if recipe.cells == "choice" else []))
     nothing = v.UNPLACED | {"0"} if recipe.object.headed(v.RESULT | v.OBJECT) else v.UNPLACED
     recipe.propose(empty=[x for x in dict.fromkeys(named.cells) if x.lower() in nothing and not objects.has(x)])
@@ -143,6 +150,8 @@ def _propose_sides(recipe: Recipe, agents: Names, objects: Names) -> None:
 def _refuse_unread(recipe: Recipe, objects: Names, item: Column, others: Columns) -> None:
     """Other columns may hold the result in place of `item`, or say that a row is none."""
     strays.refuse_status(recipe, v.WAITING, others, lambda row: objects.has(row[item]))
+    if item.mentions(v.PAST) and not item.mentions(v.RESULT) and others:
+        recipe.doubt(f"{item} was read as the result; if another column has it", object="COLUMN")
     for k in others.but(v.PAST | v.NAME | v.AGENT) if not item.mentions(v.RESULT) else ():
         is_rival = k.heading and k.stem != item.stem and not k.is_numeric
         if is_rival and objects.fit(k.cells) == 1 and k.cells != item.cells:
@@ -155,7 +164,9 @@ def _amount_column(recipe: Recipe, objects: Names) -> list[Column]:
     naming = columns.but(v.CHOICE | v.AGENT).where(lambda k: objects.fit(k.cells) > 0.5)
     results = naming.headed(v.RESULT) if len(naming) == 1 else ()
     numeric = (columns.rest - recipe.used - results).where(lambda k: k.is_numeric)
-    if columns[2:] and (titled := numeric.where(lambda k: k.mentions(v.AMOUNT) or "%" in k.heading)):
+    titled = numeric.where(lambda k: k.mentions(v.AMOUNT) or "%" in k.heading)
+    titled += [k for k in recipe.unread if k.is_numeric and (k.is_only(v.CHANCE) or "%" in k.heading)]  # the first too
+    if columns[2:] and titled:
         return titled[:1]
     for k in columns.rest.rest - recipe.used:  # amounts in words, which must be read or refused
         answers = k.folded <= v.TICK | v.CROSS and k.mentions(v.ACCEPTED)

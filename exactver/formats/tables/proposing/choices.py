@@ -32,7 +32,7 @@ def numbered_columns(columns: Columns, sure: bool, besides: Collection[Column] =
     titles = {k: k.heading for k in columns - besides} | {k: row for k, (_, row) in questions(columns).items()}
     is_choice = {k: mentions(title, v.CHOICE) for k, title in titles.items()}
     # "Why your first choice?" and "First name" are beside the point.
-    aside = {k for k, title in titles.items() if mentions(title, v.REMARK) or mentions(title, v.NAME) > is_choice[k]}
+    aside = {k for k, title in titles.items() if mentions(title, v.REMARK) or mentions(title, v.WHO) > is_choice[k]}
     places = {k: n for k, title in titles.items() if k not in aside and (n := ordinal(title)) is not None}
     stems = {k: stem(titles[k]) for k in places}
     if chosen := [k for k in places if is_choice[k] or not (stems[k] or titles[k][-1].isdigit())]:
@@ -91,6 +91,7 @@ def unnumbered(recipe: Recipe, task: Task, columns: Columns, listing: Columns) -
         cause = "a name has several rows, and nothing says which is best; add a column 'rank', or say which"
         raise recipe.either(cause, {when: sides | keys for when, keys in options.items()})
     listing = listing.where(lambda k: k.cells and tokens(k.heading) != ("rank",))
+    listing = rest.where(lambda k: k in listing or (listing and k > listing[0] and k.cells and k.is_only(v.SPARE)))
     listing = listing or rest.where(lambda k: len(rest) == 1 or any(">" in cell for cell in k.cells))
     aside = Columns(rest.only(v.LABEL) + rest.headed(v.ATTRIBUTE | v.REMARK)).but(task.items.words)
     found = listing or rest.but(v.NEGATIVE | v.RESULT | v.PAST) - aside
@@ -98,7 +99,8 @@ def unnumbered(recipe: Recipe, task: Task, columns: Columns, listing: Columns) -
         raise no_shape(recipe)
     refuse_ratings(recipe, columns, found)
     if found[1:] and not (found.headed(v.FAMILIAR | v.RESERVE) or task.cells == "choice"):
-        recipe.doubt(f"{found[0]} and so on were read as choices; if they are rated", words=["BEST", "WORST"])
+        cause = f"{Columns(found[:2])} were read as choices"
+        recipe.doubt(f"{cause}; if they are what is rated", words=["BEST", "NEXT", "WORST"])
     if any(k.mentions(v.WORST) for k in found[:-1]):
         raise recipe.either("the columns are not best first", {"if they are best last": {"columns": found[::-1]}})
     return found
@@ -128,6 +130,8 @@ def no_shape(recipe: Recipe) -> InputError:
         "for choices, or a grid of numbers": {"columns": "FIRST..LAST"},
         "for a row per pair": {"agent": "COLUMN", "object": "COLUMN", "columns": "COLUMN"},
     }
+    if recipe.table.notes.section.name == "preferences":
+        options["for a list of people who all apply for the same"] = {"ranking": "OBJECT"}
     return recipe.either(f"cannot tell which columns hold the rankings, among {recipe.table.columns}", options)
 
 
@@ -137,9 +141,25 @@ def propose(recipe: Recipe, task: Task, columns: Columns, places: Sequence[Colum
     recipe.propose(columns=places)
     keys.propose_keys(recipe, task.rankers, columns - recipe.used)
     lists.propose(recipe, task.items)
-    chosen = set[str]().union(*(k.folded for k in recipe.values))
-    for k in columns - recipe.used if recipe.cells == "choice" else ():
-        if k.cells[1:] and not k.cells[0].isdigit() and 2 * len(k.folded & chosen) > len(k.folded):
+    if not recipe.said("columns", "cells"):
+        _check_numbers(recipe, task)
+    if recipe.cells != "list":
+        _check_unread(recipe, task, columns - recipe.used)
+
+
+def _check_numbers(recipe: Recipe, task: Task) -> None:
+    """Numbers may be names, but hardly where a flag speaks of ratings and the headings number no choices."""
+    found, kind = recipe.values, task.own_cells
+    if kind in ("rank", "score") and found.is_numeric and not all(k.ordinal and k.mentions(v.CHOICE) for k in found):
+        recipe.doubt(f"the numbers were read as names; if they are {kind}s", columns=found, cells=kind)
+
+
+def _check_unread(recipe: Recipe, task: Task, others: Columns) -> None:
+    """Warn of a column that names what the choices name. Numbers do so by chance, unless the heading agrees."""
+    chosen = {name for k in recipe.values for name in lists.names_among(k)}
+    for k in others.where(lambda k: k.cells[1:] and (not k.is_numeric or k.mentions(v.LATER))):
+        names = lists.names_among(k)
+        if 2 * sum(name in chosen or task.items.has(name) for name in names) > len(names):
             recipe.doubt(f"{k} names {task.items.what}s too; to count it last", columns=[*recipe.columns, k])
 
 

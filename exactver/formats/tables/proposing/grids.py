@@ -86,9 +86,6 @@ def _refuse_other_questions(recipe: Recipe, grid: Columns) -> None:
     options: Options = {f"for question {code}": {"columns": ks} for code, ks in series.items() if code and ks[1:]}
     if options and ("" in series or all(code.startswith("Q") for code in series) and len(series) > 1):
         raise recipe.either("holds several questions", options | {"if all are one grid": {"columns": grid}})
-    for k in grid.where(lambda k: any("," in x and re.fullmatch(r"[0-9]+(, ?[0-9]{1,2}){2,}", x) for x in k.cells)):
-        options = {"if it is a ranking": {"columns": [k], "cells": "list"}, "if it is not": {"ignore": [k]}}
-        raise recipe.either(f"{k} holds lists of numbers", options)
 
 
 def _is_upright(recipe: Recipe, task: Task, rest: Columns) -> bool:

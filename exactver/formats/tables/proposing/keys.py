@@ -78,7 +78,10 @@ def corner_column(columns: Columns) -> Column:
 
 def corner_says(corner: Column, rows: Names, columns: Names) -> bool | None:
     """Whether a grid's corner, such as "Student \\ Project", has it this way round. None if it does not say."""
-    return next((word in rows.words for word in tokens(corner.heading) if word in rows.words | columns.words), None)
+    for way, part in zip((True, False), corner.heading.split("\\", 1)):
+        for word in (word for word in tokens(part) if word in rows.words | columns.words):
+            return (word in rows.words) == way
+    return None
 
 
 def check_namesakes(recipe: Recipe, names: Names) -> None:

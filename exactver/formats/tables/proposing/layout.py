@@ -19,9 +19,9 @@ def frame(
     sheet: Table, is_name: Callable[[str], bool], is_headed: Test = bool, is_turned: Test = lambda _: False
 ) -> Table:
     """The table proper. The two tests decide what the recipe does not say, and see the first row as the header."""
-    said, top = sheet.said, below_titles(sheet)
+    section, said, top = sheet.notes.section, sheet.said, below_titles(sheet)
     named = [str(name) for key in ("agent", "object", "columns", "sum") for name in said.get(key, ())]
-    is_said = named or said.keys() & {"heading", "transposed"}
+    is_said = named or said.keys() & {"heading", "transposed", "ranking"}
     turned = said.get("transposed", False) if is_said else is_turned(top.below())
     upright = (top.turned() if turned else top).below()
     is_named = any(name in upright.header.filled and len(name) > 1 and not name.isdigit() for name in named)
@@ -37,9 +37,9 @@ def frame(
         sheet.notes.warn(f"left out {table.lines(*asides)} ({brief(asides[0].filled[0])}).")
         skip += [row.filled[0] for row in asides]
         table = cut(sheet, layout, is_name)
-    sheet.notes.section.used |= said | {key: value for key, value in layout.items() if value}
+    section.used = said | section.used | {key: value for key, value in layout.items() if value}
     table = select(table)
-    return replace(table, hidden={*table.hidden, *sheet.notes.section.claimed(table)})
+    return replace(table, hidden={*table.hidden, *section.claimed(table)})
 
 
 def below_titles(sheet: Table) -> Table:

@@ -31,6 +31,10 @@ def propose(recipe: Recipe, items: Names) -> None:
         _check_order(recipe, columns[0])
 
 
+def names_among(k: Column) -> set[str]:
+    return {fold(part) for cell in k.folded for part in re.split("[;|~]", cell) if part}
+
+
 def list_mark(cells: list[str]) -> str | None:
     """What stands between the names of a list. A name may hold commas and spaces, but its words keep their places."""
     for mark in ">;|\n, ":

@@ -5,7 +5,7 @@ from itertools import permutations
 from exactver.formats.tables.cells import is_number, is_place
 from exactver.formats.tables.columns import Column, Columns
 from exactver.formats.tables.names import Task
-from exactver.formats.tables.proposing import keys, scales
+from exactver.formats.tables.proposing import keys, lists, scales
 from exactver.formats.tables.proposing.choices import questions
 from exactver.formats.tables.recipe import Options, Recipe
 from exactver.formats.tables.words import v
@@ -28,7 +28,8 @@ def long_columns(recipe: Recipe, task: Task, columns: Columns) -> Triple | None:
         other = ranker if said[0] == item or (said[0] != ranker and not recipe.keys(task.rankers)) else item
         ranker, item = (said[0], other) if recipe.keys(task.rankers) else (other, said[0])
     is_plain = value.is_only((v.VALUE | v.NAMING) - v.ATTRIBUTE) or recipe.values
-    if not (is_plain or ranker.repeats) and numbers[1:]:  # a "GPA" beside a grid
+    is_ranking = item.mentions(v.PREFERENCE) or lists.list_mark(item.cells) in (">", ";", "|")
+    if not (is_plain or ranker.repeats) and (numbers[1:] or is_ranking):  # a "GPA" beside a grid or a ranking
         return None
     # A row per pair shows in names that come again, or in the heading of what is ranked.
     is_long = ranker.repeats or item.is_only(task.items.words) or (len(rest) == 2 and value.is_only(v.VALUE))
@@ -46,10 +47,12 @@ def _valued(columns: Columns) -> Columns:
 
 def _value_column(recipe: Recipe, columns: Columns) -> list[Column]:
     free, titled = columns - recipe.used, _valued(columns) - recipe.used
+    worded = (free - questions(columns)).where(lambda k: columns[2:] and _is_worded(recipe, k))
+    titled = titled.but(v.ATTRIBUTE) if len(worded) == 1 and worded[0].mentions(v.VALUE) else titled
     for words in (v.RANK, v.PRIORITY, v.SCORE, v.EITHER) if not recipe.words else ():
         if found := titled.headed(words):
             return found[:1]
-    if columns[2:] and len(worded := free.where(lambda k: _is_worded(recipe, k))) == 1:
+    if len(worded) == 1:
         return worded
     others = free if recipe.is_paired else columns.rest if len(columns) == 3 else Columns()
     return found if len(found := others.where(_is_numeric) - others.only(v.NAMING)) == 1 else []
@@ -64,7 +67,7 @@ def _is_worded(recipe: Recipe, k: Column) -> bool:
     if not k.cells or _is_numeric(k):
         return False
     is_expected = k.is_only(v.VALUE - v.OPTION) or bool(recipe.words) or scales.are_bids(set(k.cells))
-    return k.is_only(v.BID) or (is_expected and scales.are_ratings(recipe, k.cells))
+    return (k.is_only(v.BID) and k != recipe.table.columns[0]) or (is_expected and scales.are_ratings(recipe, k.cells))
 
 
 def propose(recipe: Recipe, task: Task, columns: Columns, found: Triple | None) -> None:
@@ -83,6 +86,9 @@ def propose(recipe: Recipe, task: Task, columns: Columns, found: Triple | None) 
     if not recipe.said("columns", "sum"):
         _check_rivals(recipe, task, _valued(columns) - recipe.used)
     if found and not task.is_priority:
+        for k in recipe.unread.headed(v.PREFERENCE).but(v.NO_CHOICE | v.PERSONAL)[: not recipe.agent.repeats]:
+            later = recipe.table.columns[recipe.table.columns.index(k) :]
+            recipe.doubt(f"{k} was not read; if the choices start there", columns=later, cells="choice")
         _check_parts(recipe, (columns - recipe.used).but(v.PASSING | v.RESULT | v.VALUE))
     scales.propose(recipe, task, recipe.values[0].heading)
 
@@ -161,4 +167,7 @@ def is_shared(recipe: Recipe, task: Task, rest: Columns) -> bool:
 def propose_shared(recipe: Recipe, task: Task, value: Column) -> None:
     recipe.propose(columns=[value], shared=True)
     keys.propose_keys(recipe, task.items, recipe.unread)
+    rivals = recipe.unread.but(v.ID | v.ATTRIBUTE | v.CHOICE | v.PASSING).where(lambda k: k.heading and k.is_numeric)
+    if rivals and not recipe.said("columns", "sum"):
+        recipe.table.notes.warn(f"only {value} counts, for every object; the numbers in {rivals} do not.")
     scales.propose(recipe, task, value.heading)

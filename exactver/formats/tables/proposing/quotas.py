@@ -7,7 +7,7 @@ from exactver.formats.tables.applying.groups import Members
 from exactver.formats.tables.cells import fold, is_number
 from exactver.formats.tables.columns import Column, Columns
 from exactver.formats.tables.names import Names, Sides
-from exactver.formats.tables.proposing import layout, scales
+from exactver.formats.tables.proposing import keys, layout, scales, strays
 from exactver.formats.tables.recipe import Options, Recipe
 from exactver.formats.tables.table import MERGED, Table
 from exactver.formats.tables.words import tokens, v
@@ -18,7 +18,8 @@ def outline(sheet: Table) -> Recipe:
     """The recipe with its `min` and `max`. It has neither if the table only says who is in which group."""
     first = layout.below_titles(sheet).rows[0]
     if any(map(is_number, first.filled)) and "heading" not in sheet.said:
-        raise InputError("needs a row of headings, such as 'name, objects, max'", sheet.lines(first))
+        cause = "needs a row of headings, such as 'name, objects, max'"
+        raise InputError(f"{cause}, or {sheet.flags(heading='none', max='COLUMN')}", sheet.lines(first))
     recipe = Recipe(layout.frame(sheet, lambda word: not layout.FOOTNOTE.match(word)))
     found = limits(recipe.unread).where(lambda k: k.is_numeric or k in recipe.table.columns.rest.only(v.LIMIT))
     recipe.propose(min=found.headed(v.MIN), max=found.but(v.MIN).headed(v.MAX) or found.but(v.MIN))
@@ -32,19 +33,22 @@ def outline(sheet: Table) -> Recipe:
 
 
 def limits(columns: Columns) -> Columns:
-    return columns.headed(v.LIMIT).but(v.NAME | v.ID)
+    return columns.headed(v.LIMIT).but(v.NO_BOUND)
 
 
 def subject(recipe: Recipe, sides: Sides) -> tuple[Columns, Names] | None:
     """The columns with one agent, or one object, in each row."""
     if len(said := [names for names in sides if recipe.keys(names)]) == 1:
-        keys = recipe.keys(said[0])
-        is_listing = (recipe.min or recipe.max) and said[0].fit(row.joined(keys) for row in recipe.table.rows) <= 0.5
-        return None if is_listing else (keys, said[0])
+        named = recipe.keys(said[0])
+        is_listing = (recipe.min or recipe.max) and said[0].fit(row.joined(named) for row in recipe.table.rows) <= 0.5
+        return None if is_listing else (named, said[0])
     columns = Columns(recipe.table.columns[:50]) - limits(recipe.table.columns)
     untitled = columns.but(v.AGENT | v.OBJECT)
     fits = {(k, x): x.fit(k.cells) for k in columns for x in sides if k in untitled or k.mentions(x.words)}
     best = max((x for x in fits if fits[x] > 0.5), key=lambda x: (x[0].mentions(x[1].words), fits[x]), default=None)
+    for halves in (keys.whole_name(sides[1], k, columns) for k in columns.headed(v.GIVEN_NAME) if not best):
+        if sides[1].fit(row.joined(halves) for row in recipe.table.rows) > 0.5:
+            return halves, sides[1]
     return best and (Columns(best[:1]), best[1])
 
 
@@ -77,6 +81,7 @@ def complete(recipe: Recipe, sides: Sides, members: Members, each_row_alone: boo
         raise InputError(f"a category needs the column of its values; say {recipe.flags(name='COLUMN')}")
     if recipe.name and not (recipe.groups or recipe.category or recipe.is_paired or recipe.said("grouped")):
         _propose_grouping(recipe)
+    strays.refuse_status(recipe, v.GONE, rest)
     _check_unread(recipe, rest, _uncovered(recipe, sides, members))
     _propose_units(recipe)
 

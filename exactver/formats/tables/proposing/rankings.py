@@ -1,5 +1,6 @@
 """Preferences or priorities: which shape has the table?"""
 
+import re
 from dataclasses import replace
 from functools import partial
 
@@ -10,12 +11,12 @@ from exactver.formats.tables.proposing import choices, grids, keys, pairs, scale
 from exactver.formats.tables.proposing.layout import frame
 from exactver.formats.tables.recipe import NAMING, ROW_NUMBER, Options, Recipe
 from exactver.formats.tables.table import Table
-from exactver.formats.tables.words import is_only, ordinal, v
+from exactver.formats.tables.words import is_only, ordinal, tokens, v
 from exactver.model.errors import InputError
 
 
 def propose(sheet: Table, task: Task) -> Recipe:
-    if len(sheet.columns) < 2 and not sheet.said.keys() & {"agent", "object"}:
+    if len(sheet.columns) < 2 and not sheet.said.keys() & {"agent", "object", "ranking"}:
         hint = f"; name the separator, as in {sheet.flags(separator='space')}" if sheet.separator else ""
         raise InputError(f"has only one column of cells{hint}")
     recipe = Recipe(frame(sheet, task.has, partial(_has_header, task), partial(_is_transposed, task)))
@@ -26,7 +27,11 @@ def propose(sheet: Table, task: Task) -> Recipe:
     # The guesses see the column of names first, and none of those that only accompany others.
     named, every = recipe.keys(task.rankers) or recipe.keys(task.items), recipe.table.columns
     columns = Columns(named[:1] + (every - named - (grids.companions(recipe.table) - recipe.values)))
-    if recipe.is_paired:
+    if recipe.ranking:
+        if recipe.values or recipe.object:
+            raise InputError("the recipe gives all agents one 'ranking', so it can name no columns but theirs")
+        keys.propose_keys(recipe, task.rankers, columns)
+    elif recipe.is_paired:
         pairs.propose(recipe, task, columns, None)
     elif recipe.values:
         _around_values(recipe, task, columns)
@@ -35,6 +40,7 @@ def propose(sheet: Table, task: Task) -> Recipe:
     else:
         (_headed if recipe.table.header.cells else _bare)(recipe, task, columns)
     down = task.rankers if recipe.keys(task.rankers) else task.items
+    strays.check_keys(recipe)
     strays.check_rows(recipe, down)
     if not (task.is_priority and recipe.is_paired):
         keys.check_namesakes(recipe, down)
@@ -74,13 +80,23 @@ def _may_be_columns(table: Table) -> bool:
 
 def _has_header(task: Task, table: Table) -> bool:
     key, rest = table.columns[0], table.columns.rest
-    if not key.heading or key.is_only(v.LABEL) or choices.numbered_columns(table.columns, sure=True):
+    if re.fullmatch(r"\S+@\S+\.\w+", key.heading):
+        return False
+    if not key.heading or key.is_only(v.LABEL) or tokens(key.heading)[-1:] == ("id",):
+        return True
+    if "ranking" in table.said:  # in a bare list of people, nothing but a heading's words can tell
+        if any(fold(k.heading) not in k.folded for k in table.columns.only(v.NAME | v.EMAIL | v.TRAIT)):
+            return True
+        options: Options = {"for headings": {"heading": table.header.number}, "for an agent": {"heading": "none"}}
+        raise Recipe(table).either("the first row could be the headings or an agent", options)
+    if choices.numbered_columns(table.columns, sure=True):
         return True
     cells = table.header.filled[1:]
     if task.rankers.has(key.heading) and (task.items.fit(cells) > 0.5 or any(map(is_number, cells))):
         return False
     if all(map(is_number, cells)):  # objects called 1, 2, 3 above a grid, or a first row of numbers
-        return (key.mentions(v.AGENT | v.OBJECT) and key.ordinal is None) or not rest.is_numeric
+        is_above_ids = not any(map(str.isdigit, key.heading)) and key.cells[1:] and all(map(str.isdigit, key.cells))
+        return bool(is_above_ids or (key.mentions(v.AGENT | v.OBJECT) and key.ordinal is None) or not rest.is_numeric)
     if len(rest) == 2 and is_number(rest[1].heading):
         return False
     if sum(not (is_nothing(k.heading) or is_number(k.heading)) and k.is_numeric for k in rest) > 2:
@@ -173,6 +189,7 @@ def _bare(recipe: Recipe, task: Task, columns: Columns) -> None:
                 f"if they are the {task.items.what}s chosen": {"cells": "choice"},
                 f"if they are {kind}s, after a column of names": {side: [key], "cells": kind},
                 f"if they are {kind}s, and no column has names": {side: [ROW_NUMBER], "cells": kind},
+                "if the first row has the headings": {"heading": recipe.table.rows[0].number},
             }
             raise recipe.either("has numbers but no headings", options)
         if not choices.share_names(rest):

@@ -20,6 +20,7 @@ _LEGEND = re.compile(
     rf"(?:=|\b(?:is|are|being|means)\b) ?(?:the |your )?{PATTERNS['VERDICT']}"
 )
 _ENDS = re.compile(rf"\b(?P<end>1) ?\({PATTERNS['VERDICT']}[^()]*\) ?(?:to|-|–) ?[0-9]")
+_NUMBER_LIST = re.compile(r"[0-9]+(, ?[0-9]{1,2}){2,}")
 _MEANINGS = {"rank": "ranks (1 is best)", "score": "scores (higher is better)", "choice": "the names of what is chosen"}
 
 
@@ -47,6 +48,10 @@ def propose(recipe: Recipe, task: Task, heading: str) -> None:
     """`heading` may say what the numbers are."""
     table, columns = recipe.table, recipe.values
     cells = columns.distinct
+    for cell in filter(_NUMBER_LIST.fullmatch, cells if not recipe.said("columns") else ()):
+        row, k = columns.find(cell)
+        options: Options = {"if it is a ranking": {"columns": [k], "cells": "list"}, "if it is not": {"ignore": [k]}}
+        raise recipe.either(f"{k} holds lists of numbers", options, table.place(row, k))
     if (is_bids := are_bids(cells)) and not recipe.words:
         recipe.propose(unacceptable=[cell for cell in cells if cell.lower() in v.CONFLICT])
         recipe.propose(empty=[cell for cell in cells if cell.lower() in _BIDS["empty"]])
@@ -73,8 +78,16 @@ def propose(recipe: Recipe, task: Task, heading: str) -> None:
 
 
 def unknown_words(recipe: Recipe, words: list[str], others: Options) -> InputError:
+    """Only the user knows their order. The one to start from has those last that sound so."""
+    ruled_out = [word for word in words if word.lower() in v.CONFLICT]
+    order = sorted((word for word in words[:20] if word not in ruled_out), key=_poorness)
+    keys = {"words": order, "unacceptable": ruled_out} if ruled_out else {"words": order}
     cause = f"seems to rate in words ({quoted(words)}); give their order, and any {recipe.flags(unacceptable='WORD')}"
-    return recipe.either(cause, {"with the words put best first": {"words": words[:20]}, **others})
+    return recipe.either(cause, {"if this is best first; otherwise reorder it": keys, **others})
+
+
+def _poorness(word: str) -> tuple[bool, bool]:
+    return mentions(word, v.POOR), mentions(word, v.MIDDLING)
 
 
 def unsure(task: Task, *kinds: str) -> InputError:

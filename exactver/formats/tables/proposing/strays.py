@@ -18,6 +18,13 @@ _SAMPLE = 30
 Grid = list[dict[Column, Fraction]]
 
 
+def check_keys(recipe: Recipe) -> None:
+    """Classes may well apply for rooms. But beside a column that could be the names, "Class" is seldom meant."""
+    for side, (k, *_) in ((side, keys) for side in ("agent", "object") if (keys := getattr(recipe, side))):
+        if k.is_only(v.NO_NAME) and not recipe.said(side) and (recipe.unread or recipe.is_paired):
+            recipe.doubt(f"{k} was read as the {side}s' names; if another column has them", **{side: "COLUMN"})
+
+
 def check_rows(recipe: Recipe, names: Names) -> None:
     """Refuse a table with rows that may name nobody, or somebody who takes no part."""
     table, keys = recipe.table, recipe.keys(names)
@@ -30,6 +37,8 @@ def check_rows(recipe: Recipe, names: Names) -> None:
         odd = list(dict.fromkeys(row.filled[0] if row.filled[0] in titles else row.number for row in found))
         skip = table.notes.section.used.get("skip", [])
         options: Options = {"to leave such rows out": {"skip": skip + odd}, "to keep them": {"skip": skip}}
+        if found[0] is table.rows[0] and not tokens(found[0].joined(keys)):  # as in a survey's second row of headings
+            options["if it has the headings"] = {"heading": found[0].number}
         cause = f"{quoted(titles)} may be no {names.what}, but a subheading, a sum or an example"
         cause += "; give any seats as --supply" * any(mentions(title, v.PLACES) for title in titles)
         raise recipe.either(cause, options, table.lines(found[0]))
@@ -49,7 +58,7 @@ def refuse_status(recipe: Recipe, words: Words, columns: Columns, counts: Callab
 def _is_remark(name: str) -> bool:
     """Such as "Total votes", "Max places" and "e.g. Jane Doe"."""
     is_tally = mentions(name, v.TOTAL | v.PLACES) and is_only(name, v.TALLY) and len(tokens(name)) > 1
-    is_tally |= fold(name) in v.SUM_ROW  # other words alone, such as "Space" and "Sum", are names too
+    is_tally |= fold(name) in v.NOBODY  # other words alone, such as "Space" and "Sum", are names too
     return is_tally or fold(name) in v.NO_AGENT or re.match(PATTERNS["EXAMPLE"], name.lower()) is not None
 
 
@@ -76,6 +85,9 @@ def check_columns(recipe: Recipe, task: Task) -> None:
     tops = sorted(max(row.get(k, Fraction(0)) for row in grid) for k in columns)
     usual = median_low(tops)
     last_rank = max(len(columns), len(task.items.known)) if recipe.cells == "rank" else 0
+    # "Mon 9", "Mon 11" and so on, and at either end a few headings of another kind.
+    numbered = columns.where(lambda k: any(map(str.isdigit, k.heading)))
+    are_numbered = len(numbered) > max(3, 2 * len(columns) / 3)
     for k in new:
         own = [row[k] for row in grid if k in row]
         # Three weak signs, of which any two count.
@@ -88,6 +100,8 @@ def check_columns(recipe: Recipe, task: Task) -> None:
         if is_odd or is_high + is_titled + is_unlisted > 1:
             options = {"if it is no part of the grid": {"columns": columns - [k]}, "if it is": {"columns": columns}}
             raise recipe.either(f"{k} is unlike the other columns", options, table.place(table.header, k))
+        is_titled |= k.is_only(v.ADMINISTRATIVE) and not k.is_only(v.OBJECT | v.AGENT)
+        is_titled |= are_numbered and not numbered[0] <= k <= numbered[-1]
         if is_titled or (is_high and min(len(own), len(columns)) > 2 and min(own) > tops[-2]):
             recipe.doubt(f"{k} is unlike the other columns; if it is no object", ignore=[k])
 

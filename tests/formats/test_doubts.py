@@ -1,0 +1,202 @@
+"""Tables that have a likely wrong reading. Each is read right, or the warning's flags read it right."""
+
+import shlex
+import tomllib
+from fractions import Fraction
+
+import pytest
+
+from exactver.formats import load, load_allocation
+from exactver.formats.recipes import Recipes
+from exactver.model.errors import InputError
+from exactver.model.instance import Instance
+
+BASE = Instance({"Ana": "Art > Bio", "Bo": "Bio > Art"})
+HALVES = {"Ana": {"Art": Fraction(1, 4), "Bio": Fraction(3, 4)}, "Bo": {"Bio": 1}}
+
+
+def settings(text):
+    """The values of the `--read` flags in a warning, or in one line of a refusal."""
+    return tuple(shlex.split(text[text.index("--read") :].removesuffix("."))[1::2])
+
+
+def warnings(notes):
+    return [note for note in notes if note.startswith("Warning")]
+
+
+@pytest.mark.parametrize(
+    ("table", "flags"),
+    [
+        ("Name,Preferred,Alternative\nAna,Art,Bio\nBo,Bio,Art\n", {}),
+        ("Name,Choice 1,Last resort\nAna,Art,Bio\nBo,Bio,Art\n", {}),
+        ("Name,Ranking,GPA\nAna,Art > Bio,3.5\nBo,Bio > Art,2.5\n", {}),
+        ("Name,GPA,Answer\nAna,3.5,Art > Bio\nBo,2.5,Bio > Art\n", {}),
+        ("Who \\ Project,Art,Bio\nAna,1,2\nBo,2,1\n", {"cells": "rank"}),
+        ("Topic \\ Who,Ana,Bo\nArt,1,2\nBio,2,1\n", {"cells": "rank"}),
+    ],
+)
+def test_the_plain_meaning_is_read_without_a_warning(table, flags, read, notes):
+    assert read(table, **flags).preferences == BASE.preferences
+    assert not warnings(notes)
+
+
+@pytest.mark.parametrize("corner", ["Leerlingnummer", "番号", "ta_id"])
+def test_numbered_objects_above_numbered_agents_are_headings(corner, read):
+    found = read(f"{corner},1,2\n7,2,1\n8,1,2\n", cells="rank", supply="Project,Seats\n1,1\n2,1\n")
+    assert found.preferences == Instance({"7": "2 > 1", "8": "1 > 2"}).preferences
+
+
+def test_bids_count_before_a_persons_own_marks(read):
+    table = "Student,Course,Utility,GPA\nAna,Art,yes,3.5\nAna,Bio,maybe,3.5\nBo,Art,maybe,2.5\nBo,Bio,yes,2.5\n"
+    assert read(table) == BASE
+
+
+def test_an_address_is_no_heading(read):
+    assert list(read("ana1@example.org,Art\nbo2@example.org,Bio\n").agents) == ["ana1@example.org", "bo2@example.org"]
+
+
+def test_a_grid_of_ticks_may_have_rating_in_its_corner(read):
+    assert read("Rating,Art,Bio\nAna,x,\nBo,x,x\n") == Instance({"Ana": "Art", "Bo": "Art ~ Bio"})
+
+
+@pytest.mark.parametrize("stray", ["load", "Kind of contract", "max students", "Paid"])
+@pytest.mark.parametrize("is_first", [True, False])
+def test_a_column_with_another_kind_of_heading_is_doubted(stray, is_first, read, notes):
+    rows = [["Mon 9", "Mon 11", "Tue 9", "Tue 11"], ["1", "3", "2", "3"], ["3", "1", "1", "2"], ["2", "2", "3", "1"]]
+    rows = [[extra, *row] if is_first else [*row, extra] for extra, row in zip([stray, "2", "1", "3"], rows)]
+    table = "".join(f"{name},{','.join(row)}\n" for name, row in zip(["Name", "Ana", "Bo", "Cy"], rows))
+    read(table, cells="score")
+    (warning,) = warnings(notes)
+    assert read(table, cells="score", read=settings(warning)).objects == ("Mon 9", "Mon 11", "Tue 9", "Tue 11")
+
+
+def test_a_flag_for_ranks_is_never_passed_over_in_silence(read, notes):
+    table = "Name,Rooms [1],Rooms [2],Rooms [3]\nAna,2,3,1\nBo,1,2,3\n"
+    read(table, cells="rank", supply="Room,Seats\n1,1\n2,1\n3,1\n")
+    (warning,) = warnings(notes)
+    assert read(table, read=settings(warning)).preferences["Ana"] == (("3",), ("1",), ("2",))
+
+
+@pytest.mark.parametrize(
+    ("table", "flags", "words"),
+    [
+        ("Name,Weight,Favorite,Good\nAna,1,Art,Bio;Law\nBo,,Bio,Art\n", {"cells": "score"}, "'Favorite' was not read"),
+        ("Student,Project,Score\nAna,Art,1\nBo,Art,0\nCy,Bio,0\nDi,Bio,0\n", {}, "most lists are empty"),
+        ("Name,Line 1,Line 2\nAna,a,b\nBo,c,d\nCy,e,f\nDi,g,h\n", {}, "no two agents rank the same"),
+        ("Student,Project,Rank\nAna,Art;Bio,1\nAna,Law,2\n", {}, "look like no names"),
+        ("Paid,Name,School,Utility\nyes,Ana,Art,0.9\nyes,Bo,Bio,0.9\n", {}, "'Paid' was read as the agents' names"),
+        ("Name,Favourite,Nice\nAna,Art,Bio;Law\nBo,Bio,Art\nCy,Law,Art;Bio\n", {}, "'Nice' names objects too"),
+        ("Name,1st\nAna,Art\nBo,Art\n", {"priorities": "Student,Test,GPA\nAna,90,2\nBo,80,3\n"}, "'Test' do not"),
+    ],
+)
+def test_the_marks_of_a_wrong_reading_give_a_warning(table, flags, words, read, notes):
+    read(table, **flags)
+    assert any(words in warning for warning in warnings(notes))
+
+
+def test_a_surveys_second_row_of_headings_is_no_agent(read):
+    table = "Name,Rank the rooms,\n?,Art,Bio\nAna,1,2\nBo,2,1\n"
+    with pytest.raises(InputError) as refusal:
+        read(table, cells="rank")
+    assert read(table, cells="rank", read=settings(str(refusal.value).split("\n")[-1])) == BASE
+
+
+def test_the_offered_order_of_words_has_conflicts_out_and_the_poor_last(read):
+    table = "Name,Art,Bio,Law\nAna,Conflict,Not keen,Not keen\nBo,Not keen,Keen,Keen\nCy,Keen,Keen,Conflict\n"
+    with pytest.raises(InputError) as refusal:
+        read(table)
+    found = read(table, read=settings(str(refusal.value).split("\n")[1]))
+    assert found.preferences == Instance({"Ana": "Bio ~ Law", "Bo": "Bio ~ Law > Art", "Cy": "Art ~ Bio"}).preferences
+
+
+def test_lists_of_numbers_beside_a_number_offer_the_list(read):
+    table = 'Team,Mark,Preferences\nA,8.5,"3, 1, 2"\nB,9.5,"2, 3, 1"\n'
+    with pytest.raises(InputError) as refusal:
+        read(table)
+    assert read(table, read=settings(str(refusal.value).split("\n")[1])).preferences["A"] == (("3",), ("1",), ("2",))
+
+
+@pytest.mark.parametrize("heading", ["Probability", "p", "Share", "Chance (%)"])
+def test_amounts_may_come_first(heading, write):
+    assert load_allocation(write(f"{heading},Student,Project\n25%,Ana,Art\n75%,Ana,Bio\n100%,Bo,Bio\n"), BASE) == HALVES
+
+
+@pytest.mark.parametrize(
+    ("table", "wanted"),
+    [
+        ("x,Student,Project\n1/4,Ana,Art\n3/4,Ana,Bio\n1,Bo,Bio\n", HALVES),
+        ("Student,Project,Run\nAna,Art,a\nBo,Bio,a\nAna,Bio,b\nBo,Art,b\n", {"Ana": {"Art": 1}, "Bo": {"Bio": 1}}),
+    ],
+)
+def test_an_unread_column_that_changes_an_allocation_is_named(table, wanted, write, notes):
+    load_allocation(write(table), BASE, notes=notes)
+    (warning,) = warnings(notes)
+    assert load_allocation(write(table), BASE, read=settings(warning), notes=[]) == wanted
+
+
+def test_named_columns_of_results_need_no_kind_of_cells(write):
+    path = write("Pupil,Got,Wanted\nAna,Art,Bio\nBo,Bio,Art\n")
+    found = load_allocation(path, BASE, read=["allocation.agent=Pupil", "allocation.columns=Got"], notes=[])
+    assert found == {"Ana": {"Art": 1}, "Bo": {"Bio": 1}}
+
+
+PEOPLE = "id,first_name,last_name,address1,address2,gender\n" + "".join(
+    f"p{k},{name},Roy,{k} Oak Street,Flat {k},{gender}\n" for k, (name, gender) in enumerate(zip("ABCD", "FMFM"))
+)
+TARGETS = "category,name,min,max,min_flex,max_flex\ngender,F,1,2,0,2\ngender,M,0,1,0,2\n"
+
+
+def test_a_panels_own_files_need_no_editing(read):
+    with pytest.raises(InputError, match="--read ranking=OBJECT"):
+        read(PEOPLE)
+    found = read(PEOPLE, read="ranking=Panel", supply=2, quotas=[PEOPLE, TARGETS])
+    assert found.preferences == dict.fromkeys(["A Roy", "B Roy", "C Roy", "D Roy"], (("Panel",),))
+    limits = [(item["agents"], str(item["min"]), str(item["max"])) for item in found.to_document()["constraints"]]
+    assert limits == [(["A Roy", "C Roy"], "1", "2"), (["B Roy", "D Roy"], "0", "1")]
+
+
+@pytest.mark.parametrize("table", ["Name\nAna\nBo\n", "Wie,Gender\nAna,F\nBo,M\n"])
+def test_one_ranking_for_all(table, read):
+    assert read(table, read="ranking=Art > Bio") == Instance({"Ana": "Art > Bio", "Bo": "Art > Bio"})
+
+
+@pytest.mark.parametrize("table", ["Ana\nBo\n", "Ana,F\nBo,M\n", "Ana,student\nBo,retired\n"])
+def test_a_list_of_people_never_loses_its_first_to_the_headings(table, read):
+    with pytest.raises(InputError, match="headings or an agent") as refusal:
+        read(table, read="ranking=Art")
+    assert read(table, read=("ranking=Art", *settings(str(refusal.value).split("\n")[-1]))).agents == ("Ana", "Bo")
+
+
+def test_one_ranking_for_all_goes_with_no_columns(read):
+    with pytest.raises(InputError, match="one 'ranking'"):
+        read("Name,Choice 1\nAna,Art\n", read=("ranking=Art", "columns=Choice 1"))
+
+
+def test_an_empty_cell_of_seats_is_refused_until_the_recipe_says_what_it_means(read):
+    choices, seats = "Name,Choice 1,Choice 2\nAna,Art,Bio\n", "Project,Seats\nArt,2\nBio,\n"
+    with pytest.raises(InputError, match="cell B3") as refusal:
+        read(choices, supply=seats)
+    found = [read(choices, supply=seats, read=settings(line)).supply for line in str(refusal.value).split("\n")[1:]]
+    assert found == [{"Art": 2, "Bio": 0}, {"Art": 2, "Bio": 1}]
+    with pytest.raises(InputError, match="OLD=NEW"):
+        read(choices, supply=seats, read="supply.replace==0")
+
+
+def test_a_limit_that_was_taken_back_is_refused(read):
+    with pytest.raises(InputError, match="quotas.unless=Status=cancelled"):
+        read("Name,1st,2nd\nAna,Art,Bio\n", quotas=["Projects,Max,Status\nArt,1,open\nBio,0,cancelled\n"])
+
+
+def test_a_conflict_and_a_zero_for_one_pair_disagree(read):
+    with pytest.raises(InputError, match="twice"):
+        read("Reviewer,Paper,Score\nAna,Art,conflict\nAna,Art,0\nAna,Bio,2\n")
+
+
+def test_a_list_may_be_split_at_spaces_by_name(read):
+    assert read("Name,List\nAna,Art Bio\nBo,Bio Art\n", read=("cells=list", "split=space")) == BASE
+
+
+def test_a_saved_recipe_keeps_a_title_out_beside_the_users_own_skip(write):
+    path, recipes = write("Class 7a,,\nAna,Art,Bio\nBo,Bio,Art\n"), Recipes(read="skip=", lines=[])
+    assert load(path, recipe=recipes) == BASE
+    assert load(path, recipe=tomllib.loads(recipes.text()), notes=[]) == BASE
