@@ -26,8 +26,8 @@ class Row:
     def filled(self) -> list[str]:
         return [cell for cell in self.cells if cell]
 
-    def joined(self, columns: Iterable[int]) -> str:
-        return " ".join(filter(None, map(self.__getitem__, columns)))
+    def joined(self, columns: Sequence[int]) -> str:
+        return self[columns[0]] if len(columns) == 1 else " ".join(filter(None, map(self.__getitem__, columns)))
 
     def changed(self, cells: Mapping[int, str]) -> "Row":
         width = max(len(self.raw), max(cells) + 1)

@@ -60,6 +60,7 @@ def is_label(heading: str) -> bool:
     return is_only(heading, v.LABEL)
 
 
+@lru_cache(maxsize=1 << 16)
 def ordinal(heading: str) -> int | None:
     """The place that "Choice 2", "2nd" or "Q7. Your second choice" stands for."""
     words = tokens(heading)
@@ -74,6 +75,7 @@ def ordinal(heading: str) -> int | None:
     return None
 
 
+@lru_cache(maxsize=1 << 16)
 def stem(heading: str) -> tuple[str, ...]:
     """The heading without its ordinal."""
     words = tokens(heading)

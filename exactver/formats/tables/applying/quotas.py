@@ -95,7 +95,7 @@ class Quotas:
             elif cell and (members := self._members.read(names, row, k)) is not None:
                 limit.members.setdefault(names.what, []).extend(members)
         sides = {names.what for names in self._lists.values()}
-        if len(sides) == 1 and not (self._picks or self._recipe.category or row.joined(self._lists)):
+        if len(sides) == 1 and not (self._picks or self._recipe.category or row.joined([*self._lists])):
             limit.members[what := sides.pop()] = []
             self.table.notes.warn(f"{self.table.lines(row)} lists no {what}s, so it covers none; write 'all' for all.")
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from fractions import Fraction
 from functools import reduce
 from itertools import groupby, pairwise
 
@@ -19,10 +18,11 @@ from exactver.formats.tables.words import v
 from exactver.model.display import counted, decimal
 from exactver.model.errors import InputError, brief
 from exactver.model.limits import MAX_PAIRS
-from exactver.model.numbers import to_fmpq
+from exactver.model.numbers import to_fmpq, to_fraction
 
 Rankings = dict[str, list[list[str]]]
-Mark = fmpq | str  # a rating's number, or the word that makes the pair unacceptable
+Number = int | fmpq  # fractions are too slow to compare in bulk
+Mark = Number | str  # a rating's number, or the word that makes the pair unacceptable
 # Floats carry 15 or 16 digits, and arithmetic spoils the last few. This decides a warning and nothing else.
 _NOISE = fmpq(1, 10**12)
 
@@ -40,7 +40,7 @@ def rankings(recipe: Recipe, task: Task) -> Rankings:
 
     def read(row: Row, column: Column) -> Mark | None:
         if not columns:  # pairs alone: equals, or best first
-            return fmpq(row.number if recipe.cells == "choice" else 1)
+            return row.number if recipe.cells == "choice" else 1
         return reduce(added, (marks.get(row[k]) for k in columns)) if recipe.sum else marks.get(row[column])
 
     if recipe.shared:
@@ -54,10 +54,10 @@ def rankings(recipe: Recipe, task: Task) -> Rankings:
 
 
 def _marks(recipe: Recipe) -> dict[str, Mark]:
-    """What each cell says that rates something. Fractions are too slow to compare in bulk."""
+    """What each cell says that rates something."""
     table, columns = recipe.table, recipe.values
     empty = {*map(fold, recipe.empty), *v.CROSS}
-    known: dict[str, Mark] = {fold(word): fmpq(k) for k, tier in enumerate(recipe.words, 1) for word in tier.split("~")}
+    known: dict[str, Mark] = {fold(word): k for k, tier in enumerate(recipe.words, 1) for word in tier.split("~")}
     known |= {fold(word): "unacceptable" for word in recipe.unacceptable}
     cells = {cell: fold(cell) for cell in dict.fromkeys(columns.cells)}
     marks = {cell: known[key] for cell, key in cells.items() if key in known}
@@ -66,18 +66,18 @@ def _marks(recipe: Recipe) -> dict[str, Mark]:
         for cell in (cell for cell in rest if recipe.cells == "word" or cells[cell] not in v.TICK | {"1", "0"}):
             cause = f"{brief(cell)} is no {recipe.cells} of the recipe; add it to 'words', 'unacceptable' or 'empty'"
             raise InputError(cause, table.place(*columns.find(cell)))
-        return marks | {cell: fmpq(1) for cell in rest if cells[cell] != "0"}
+        return marks | {cell: 1 for cell in rest if cells[cell] != "0"}
     for cell, value in Numbers(table).marks(rest, columns, places=recipe.cells == "rank").items():
         if value < 0 and recipe.cells == "rank":
             raise table.fault(f"a rank must not be negative, found {brief(cell)}", *columns.find(cell))
-        marks[cell] = to_fmpq(value)
+        marks[cell] = value.numerator if value.denominator == 1 else to_fmpq(value)
     return marks
 
 
 def _ordered(recipe: Recipe, task: Task, marks: Mapping[str, Mapping[str, Mark]]) -> Rankings:
     """A score of 0 or less ranks nothing, except among priorities of which some are negative."""
     is_score, places = recipe.cells == "score", task.round_scores
-    negative = is_score and any(isinstance(x, fmpq) and x < 0 for row in marks.values() for x in row.values())
+    negative = is_score and any(not isinstance(x, str) and x < 0 for row in marks.values() for x in row.values())
     if negative and not task.is_priority:
         recipe.table.notes.warn("scores below 0 were read as not ranked, like 0.")
     keeps_all = not is_score or (negative and task.is_priority)
@@ -85,25 +85,25 @@ def _ordered(recipe: Recipe, task: Task, marks: Mapping[str, Mapping[str, Mark]]
     for ranker, row in marks.items():
         if refused := {item for item, x in row.items() if isinstance(x, str)}:
             task.refused[ranker] = refused
-        kept = {item: x for item, x in row.items() if isinstance(x, fmpq) and (keeps_all or x > 0)}
+        kept = {item: x for item, x in row.items() if not isinstance(x, str) and (keeps_all or x > 0)}
         if is_score and places is not None:
             kept = {item: _rounded(x, 10**places) for item, x in kept.items()}
         order = sorted(kept, key=kept.__getitem__, reverse=is_score)
         result[ranker] = [list(tier) for _, tier in groupby(order, kept.get)]
         steps = pairwise(kept[tier[0]] for tier in result[ranker] if is_score)
-        splits += [(ranker, high) for high, low in steps if high.q * low.q > 1 and high - low < _NOISE * abs(high)]
+        splits += [(ranker, x) for x, y in steps if x.denominator * y.denominator > 1 and x - y < _NOISE * max(x, -x)]
     for ranker, value in splits[:1]:
         recipe.table.notes.warn(
             f"float noise alone parts {counted(len(splits), 'pair')} of scores, such as two near "
-            f"{decimal(Fraction(int(value.p), int(value.q)))} for {brief(ranker)}. They count as different; "
+            f"{decimal(to_fraction(fmpq(value)))} for {brief(ranker)}. They count as different; "
             "--round-scores 9 makes them ties."
         )
     return result
 
 
-def _rounded(value: fmpq, scale: int) -> fmpq:
+def _rounded(value: Number, scale: int) -> fmpq:
     """As `round`, with halves to even, but without its slow detour through fractions."""
-    whole, rest = divmod(2 * value.p * scale + value.q, 2 * value.q)
+    whole, rest = divmod(2 * value.numerator * scale + value.denominator, 2 * value.denominator)
     return fmpq(whole - whole % 2 if rest == 0 else whole, scale)
 
 

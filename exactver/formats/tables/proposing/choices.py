@@ -156,7 +156,7 @@ def _check_numbers(recipe: Recipe, task: Task) -> None:
 
 def _check_unread(recipe: Recipe, task: Task, others: Columns) -> None:
     """Warn of a column that names what the choices name. Numbers do so by chance, unless the heading agrees."""
-    chosen = {name for k in recipe.values for name in lists.names_among(k)}
+    chosen = {name for k in recipe.values if others for name in lists.names_among(k)}
     for k in others.where(lambda k: k.cells[1:] and (not k.is_numeric or k.mentions(v.LATER))):
         names = lists.names_among(k)
         if 2 * sum(name in chosen or task.items.has(name) for name in names) > len(names):

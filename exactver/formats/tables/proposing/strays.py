@@ -31,13 +31,15 @@ def check_rows(recipe: Recipe, names: Names) -> None:
     refuse_status(recipe, v.GONE, recipe.unread)
     if recipe.said("skip") or table.original:
         return
-    rows = [row for row in table.rows if not names.has(row.joined(keys))]
-    found = [row for row in rows if _is_remark(row.joined(keys))] + (_subheadings(table, rows) if recipe.values else [])
-    if titles := dict.fromkeys(row.joined(keys) for row in found):
+    named = {row: row.joined(keys) for row in table.rows}
+    new = {name: _is_remark(name) for name in set(named.values()) if not names.has(name)}
+    rows = [row for row, name in named.items() if name in new]
+    found = [row for row in rows if new[named[row]]] + (_subheadings(table, rows) if recipe.values else [])
+    if titles := dict.fromkeys(map(named.__getitem__, found)):
         odd = list(dict.fromkeys(row.filled[0] if row.filled[0] in titles else row.number for row in found))
         skip = table.notes.section.used.get("skip", [])
         options: Options = {"to leave such rows out": {"skip": skip + odd}, "to keep them": {"skip": skip}}
-        if found[0] is table.rows[0] and not tokens(found[0].joined(keys)):  # as in a survey's second row of headings
+        if found[0] is table.rows[0] and not tokens(named[found[0]]):  # as in a survey's second row of headings
             options["if it has the headings"] = {"heading": found[0].number}
         cause = f"{quoted(titles)} may be no {names.what}, but a subheading, a sum or an example"
         cause += "; give any seats as --supply" * any(mentions(title, v.PLACES) for title in titles)
@@ -64,7 +66,7 @@ def _is_remark(name: str) -> bool:
 
 def _subheadings(table: Table, rows: list[Row]) -> list[Row]:
     """A row of one cell is somebody with an empty list, unless it is worded or set apart as a subheading."""
-    lone = [row for row in rows if len(row.filled) == 1 and row is not table.rows[-1]]
+    lone = [row for row in rows if not any(row.cells[:-1]) and row is not table.rows[-1]]
     if not lone:
         return []
     words = v.SECTION.difference(*(tokens(row.filled[0]) for row in table.rows if row.filled[1:]))
@@ -121,9 +123,9 @@ def _is_appended(recipe: Recipe, column: Column, grid: Grid) -> bool:
     others = recipe.values - [column]
     if recipe.cells == "tick":
         return set(map(fold, others.cells)) == {"x"} and column.folded == {"yes", "no"}
-    rows = [(row[column], sorted(row[k] for k in others if k in row)) for row in grid if column in row]
+    rows = [(row[column], [row[k] for k in others if k in row]) for row in grid if column in row]
     ranks = list(range(1, len(others) + 1))
-    if recipe.cells == "rank" and len(rows) > 3 and others[2:] and all(x in ranks == rest for x, rest in rows):
+    if recipe.cells == "rank" and rows[3:] and others[2:] and all(x in ranks == sorted(rest) for x, rest in rows):
         return True
-    telling = [x for x, rest in rows if x not in rest and [*rest, x] != [1, 2, 3]]  # 0 + 1 and 1 + 2 prove nothing
-    return len(rows) > 2 and len(telling) > 1 and all(x == sum(rest) for x, rest in rows)
+    telling = (x not in rest and [*sorted(rest), x] != [1, 2, 3] for x, rest in rows)  # 0 + 1 and 1 + 2 prove nothing
+    return len(rows) > 2 and all(x == sum(rest) for x, rest in rows) and sum(telling) > 1
