@@ -166,7 +166,7 @@ def as_flags(name: str, keys: Mapping[str, Any]) -> str:
     """These keys of the section `name`, ready to paste into a command line."""
     words = []
     for key, value in keys.items():
-        plain = ",".join(map(str, _listed(value))).lower() if isinstance(value, bool) else _plain(value)
+        plain = str(value).lower() if isinstance(value, bool) else _plain(value)
         text = plain if _means(key, plain, value) else _toml(value)
         words += ["--read", shlex.quote(f"{'' if name == _INPUT else name + '.'}{key}={text}")]
     return " ".join(words)

@@ -28,8 +28,11 @@ def warnings(notes):
     ("table", "flags"),
     [
         ("Name,Preferred,Alternative\nAna,Art,Bio\nBo,Bio,Art\n", {}),
-        ("Name,Choice 1,Last resort\nAna,Art,Bio\nBo,Bio,Art\n", {}),
+        ("Name,Ranking,Alternative\nAna,Art > Bio,Law\nBo,Bio > Art,Law\n", {}),
+        ("Name,1st,2nd,Last year\nAna,Art,Bio,cancelled\nBo,Bio,Art,\n", {}),
+        ("Student,Project,Preference\nAna,Art,1\nAna,Bio,2\nBo,Art,2\nBo,Bio,1\n", {}),
         ("Name,Ranking,GPA\nAna,Art > Bio,3.5\nBo,Bio > Art,2.5\n", {}),
+        ('Name,Ranking,GPA\nAna,"Art, Bio",3.5\nBo,"Bio, Art",2.5\n', {}),
         ("Name,GPA,Answer\nAna,3.5,Art > Bio\nBo,2.5,Bio > Art\n", {}),
         ("Who \\ Project,Art,Bio\nAna,1,2\nBo,2,1\n", {"cells": "rank"}),
         ("Topic \\ Who,Ana,Bo\nArt,1,2\nBio,2,1\n", {"cells": "rank"}),
@@ -85,6 +88,13 @@ def test_a_flag_for_ranks_is_never_passed_over_in_silence(read, notes):
         ("Name,Line 1,Line 2\nAna,a,b\nBo,c,d\nCy,e,f\nDi,g,h\n", {}, "no two agents rank the same"),
         ("Student,Project,Rank\nAna,Art;Bio,1\nAna,Law,2\n", {}, "look like no names"),
         ("Paid,Name,School,Utility\nyes,Ana,Art,0.9\nyes,Bo,Bio,0.9\n", {}, "'Paid' was read as the agents' names"),
+        ("Name,Choice 1,Last resort\nAna,Art,Bio\nBo,Bio,Art\n", {}, "'Last resort' names objects too"),
+        ("Name,Task,Preference\nAna,Art,5\nAna,Bio,1\nBo,Art,4\nBo,Bio,3\n", {}, "skip places"),
+        ("7,1,2,3.4\n8,2,3,2.7\n9,3,1,2.6\n", {"cells": "choice"}, "column D names nothing"),
+        ("Name,Choices\nAna,B1_B2\nBo,B1\nCy,B2\n", {}, "one name each: 'B1_B2'"),
+        ("Name,1st\nAna,a; b\nBo,b; c\nCy,c; a\n", {}, "one name each"),
+        ("Name,Gruppen,Art,Bio\nAna,,1,2\nBo,,2,1\n", {"cells": "score"}, "'Gruppen' is unlike"),
+        ("Name,Veto,Art,Bio\nAna,1,1,2\nBo,2,2,1\n", {"cells": "rank"}, "'Veto' is unlike"),
         ("Name,Favourite,Nice\nAna,Art,Bio;Law\nBo,Bio,Art\nCy,Law,Art;Bio\n", {}, "'Nice' names objects too"),
         ("Name,1st\nAna,Art\nBo,Art\n", {"priorities": "Student,Test,GPA\nAna,90,2\nBo,80,3\n"}, "'Test' do not"),
     ],
@@ -125,6 +135,7 @@ def test_amounts_may_come_first(heading, write):
     ("table", "wanted"),
     [
         ("x,Student,Project\n1/4,Ana,Art\n3/4,Ana,Bio\n1,Bo,Bio\n", HALVES),
+        ("Ana,A. Roy,Bio,Art\nBo,B. Li,Art,Bio\n", {"Ana": {"Art": 1}, "Bo": {"Bio": 1}}),
         ("Student,Project,Run\nAna,Art,a\nBo,Bio,a\nAna,Bio,b\nBo,Art,b\n", {"Ana": {"Art": 1}, "Bo": {"Bio": 1}}),
     ],
 )
@@ -182,9 +193,10 @@ def test_an_empty_cell_of_seats_is_refused_until_the_recipe_says_what_it_means(r
         read(choices, supply=seats, read="supply.replace==0")
 
 
-def test_a_limit_that_was_taken_back_is_refused(read):
-    with pytest.raises(InputError, match="quotas.unless=Status=cancelled"):
-        read("Name,1st,2nd\nAna,Art,Bio\n", quotas=["Projects,Max,Status\nArt,1,open\nBio,0,cancelled\n"])
+def test_a_limit_that_was_taken_back_gives_a_warning(read, notes):
+    table, limits = "Name,1st,2nd\nAna,Art,Bio\n", ["Projects,Max,Status\nArt,1,open\nBio,1,Cancelled\n"]
+    assert len(read(table, quotas=limits).constraints) == 2
+    assert len(read(table, quotas=limits, read=settings(warnings(notes)[0])).constraints) == 1
 
 
 def test_a_conflict_and_a_zero_for_one_pair_disagree(read):
@@ -200,3 +212,36 @@ def test_a_saved_recipe_keeps_a_title_out_beside_the_users_own_skip(write):
     path, recipes = write("Class 7a,,\nAna,Art,Bio\nBo,Bio,Art\n"), Recipes(read="skip=", lines=[])
     assert load(path, recipe=recipes) == BASE
     assert load(path, recipe=tomllib.loads(recipes.text()), notes=[]) == BASE
+
+
+@pytest.mark.parametrize("heading", ["Score %", "Weight"])
+def test_a_first_column_about_the_person_is_no_amount(heading, write):
+    found = load_allocation(write(f"{heading},Student,Assigned\n80,Ana,Art\n60,Bo,Bio\n"), BASE, notes=[])
+    assert found == {"Ana": {"Art": 1}, "Bo": {"Bio": 1}}
+
+
+def test_the_named_column_of_results_is_the_one_that_is_read(write):
+    found = load_allocation(write("Ana,Bio,Art\nBo,Art,Bio\n"), BASE, read="allocation.columns=#3", notes=[])
+    assert found == {"Ana": {"Art": 1}, "Bo": {"Bio": 1}}
+
+
+def test_what_is_cancelled_and_has_no_places_is_plain(read):
+    table, limits = "Name,1st,2nd\nAna,Art,Bio\n", "Project,Max,Status\nArt,1,open\nBio,0,cancelled\n"
+    assert read(table, supply=limits).supply == {"Art": 1, "Bio": 0}
+    assert len(read(table, quotas=[limits]).constraints) == 2
+
+
+def test_a_name_with_a_comma_beside_a_gpa_stays_one_name(read):
+    assert read('Name,GPA,Choices\nAna,2.9,"Arts, crafts"\nBo,3.5,Law\n').objects == ("Arts, crafts", "Law")
+
+
+def test_numbered_headings_may_be_the_objects_names_too(read):
+    found = read("Name,Lab 1,Lab 2,Lab 3\nAna,Lab 2,Lab 3,Lab 1\n")
+    assert found.preferences == Instance({"Ana": "Lab 2 > Lab 3 > Lab 1"}).preferences
+
+
+def test_headings_that_others_choose_may_be_a_ranking(read):
+    table = "Time,Ana,Lab 3,Lab 1,Lab 2\nTime,Bo,Lab 1,Lab 2,Lab 3\n"
+    with pytest.raises(InputError, match="--read heading=none"):
+        read(table)
+    assert read(table, read=("heading=none", "agent=#2", "columns=#3..")).agents == ("Ana", "Bo")

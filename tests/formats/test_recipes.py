@@ -281,3 +281,56 @@ def test_any_recipe_gives_a_result_or_an_input_error(write, role, table, said):
             assert load(write(CHOICES, "base.csv") if flags else path, read=read, notes=[], **flags).agents
     except InputError as error:
         assert error.cause
+
+
+@pytest.mark.parametrize(("cells", "ranking"), [("list", "Art, Design > Kiln"), ("equals", "Art, Design ~ Kiln")])
+def test_a_whole_name_stays_whole_among_others(cells, ranking, read):
+    found = read('Name,Wishes\nAna,"Art, Design, Kiln"\n', read=(f"cells={cells}", 'whole=["Art, Design"]'))
+    assert found.preferences == Instance({"Ana": ranking}).preferences
+
+
+def test_blank_counts_in_each_cell_of_a_sum(read):
+    settings = ("supply.sum=A,B", "supply.blank=5")
+    assert read("Name,1st\nAna,Art\n", supply="Project,A,B\nArt,1,\n", read=settings).supply == {"Art": 6}
+
+
+def test_an_empty_word_leaves_a_bare_pair_out(read):
+    settings = ("agent=Student", "object=Project", "cells=tick", "empty=skip")
+    assert read("Student,Project\nAna,Art\nBo,skip\n", read=settings) == Instance({"Ana": "Art", "Bo": []})
+
+
+@pytest.mark.parametrize(
+    ("table", "setting"),
+    [
+        ("Name,1st,2nd\nAna,Art,Bio\n", "unacceptable=Bio"),
+        ("Name,1st,2nd\nAna,Art,Bio\n", "label=Rank {}"),
+        ("Student,Project,Rank\nAna,Art,1\n", "split=;"),
+    ],
+)
+def test_a_key_without_effect_gives_a_warning(table, setting, read, notes):
+    read(table, read=setting)
+    assert any(f"{setting.split('=')[0]!r} has no effect" in note for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("priorities", "settings"),
+    [
+        ("Student,Project,Rank\nAna,Art,1\n", "agent="),
+        ("Student,Project,Rank\nAna,Art,1\n", "object="),
+        ("Project,Ranking\nArt,Ana > Bo\n", "columns= cells=list"),
+        ("Student,GPA\nAna,1\nBo,2\n", "columns="),
+        ("Score,Ana,Bo\nArt,1,2\n", "shared=true"),
+        ("Student,A,B\nAna,1,2\nBo,2,1\n", "shared=true columns=A,B cells=rank"),
+        ("Project,Priority 1\nArt,Ana\n", "shared=true"),
+        ("Project,Ana,Bo,Cy\nArt,1,2,3\n", "agent=Ana cells=choice"),
+    ],
+)
+def test_keys_that_fit_no_shape_are_refused(priorities, settings, read):
+    said = tuple(f"priorities.{setting}" for setting in settings.split())
+    with pytest.raises(InputError):
+        read("Name,1st\nAna,Art\nBo,Art\n", priorities=priorities, read=said)
+
+
+def test_a_range_may_run_from_a_heading_to_the_end(read):
+    found = read("Name,Choices\nAna,Art,Bio,Law\n", read="columns=Choices..")
+    assert found.preferences == Instance({"Ana": "Art > Bio > Law"}).preferences

@@ -76,10 +76,12 @@ def read_allocation(sheet: Table, instance: Instance) -> Allocation:
     if large := next((x for row in rows.values() for x in row.values() if x > 1), None):
         cause = f"an amount of {shown(large)} is more than a whole"
         recipe.doubt(f"{cause}; if these are percentages", percent=recipe.values[:20])
-    over = [name for name, row in rows.items() if not shared and sum(row.values()) > instance.capacity[name]]
-    for k in recipe.unread.where(lambda k: over and 1 < len(k.folded) < len(k.cells) == len(k.rows))[:1]:
-        cause = f"{brief(over[0])} gets more than her capacity; if {k} tells several allocations apart"
-        recipe.doubt(cause, where={k: k.cells[:1]})
+    if over := [name for name, row in rows.items() if not shared and sum(row.values()) > instance.capacity[name]]:
+        cause = f"{brief(over[0])} gets more than her capacity"
+        for k in recipe.unread.where(lambda k: 1 < len(k.folded) < len(k.cells) == len(k.rows))[:1]:
+            recipe.doubt(f"{cause}; if {k} tells several allocations apart", where={k: k.cells[:1]})
+        for k in recipe.object[1:][-1:] if not recipe.said("object") else ():
+            recipe.doubt(f"{cause}; if only {k} is the result", object=[k])
     agents.report(notes)
     objects.report(notes)
     return {agent: {name: x for name, x in rows.get(agent, {}).items() if x} for agent in holders(instance)}

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from exactver.formats.recipes import KEYS
-from exactver.formats.tables.cells import fold
 from exactver.formats.tables.columns import Column, Columns
 from exactver.formats.tables.names import Names
 from exactver.formats.tables.table import Table, letters
@@ -33,8 +32,10 @@ class Recipe:
         self.table = table
         for key, value in table.said.items():
             if key == "columns":
-                value = [[tied] if isinstance(item, list) else tied for item in value if (tied := resolve(table, item))]
-                value = [tier for tiers in value for tier in tiers]
+                found = [(resolve(table, item), isinstance(item, list)) for item in value if item]
+                value = [tier for columns, is_tie in found for tier in ([columns] if is_tie else columns)]
+            elif key in ("agent", "object") and not value:
+                raise InputError(f"the recipe names no column for the {key}s")
             elif key == "groups":
                 value = {resolve(table, column)[0]: title for column, title in value.items()}
             if hasattr(Recipe, name := key.replace("-", "_")):
@@ -96,11 +97,28 @@ class Recipe:
         table, section = self.table, self.table.notes.section
         table.refuse_overhang(self.used)
         table.refuse_unsaved(self.used)
-        if self.unread and self.said("ignore") and self.said("columns"):
+        if self.unread and self.said("ignore") and self.said("columns", "sum", "ranking", "min", "max"):
             table.notes.warn(f"the recipe neither reads nor ignores {self.unread}.")
+        for key in (key for key, applies in self._applicable().items() if table.said.get(key) and not applies):
+            table.notes.warn(f"the recipe's {key!r} has no effect on this table.")
         keys = {key: value for key, value in vars(self).items() if key != "table" and (value or self.said(key))}
         ignored = sorted({*self.unread, *map(table.column, table.hidden)})
         section.used |= self._written(keys | {"ignore": ignored})
+
+    def _applicable(self) -> dict[str, Any]:
+        """The keys that need some other key, and whether they have it."""
+        names, numbers = self.cells in NAMING and not self.is_paired, self.values + self.min + self.max
+        return {
+            "words": self.cells == "word",
+            "unacceptable": self.values and not names,
+            "cells": not self.ranking,
+            "grouped": self.name,
+            "label": not (names or self.is_paired),
+            "repeated": self.cells != "choice" or self.table.notes.section.name in ("preferences", "priorities"),
+            **dict.fromkeys(["split", "whole"], names),
+            "percent": not self.percent - numbers,
+            "share": not self.share - numbers,
+        }
 
     def note(self, shape: str) -> None:
         """Tell the user how the table was read, and name every column that was not."""
@@ -131,7 +149,7 @@ def _tiers(columns: Sequence[Column | Sequence[Column]]) -> list[Columns]:
 def written(table: Table, value: Any) -> Any:
     """A key's value as users write it. A column goes by its heading where that is its own, or else by its position."""
     if isinstance(value, Column):
-        is_own = value.heading[:1] not in "#" and table.header.cells.count(value.heading) == 1
+        is_own = value.heading[:1] not in "#" and len(table.positions(value.heading)) == 1
         return ROW_NUMBER if value == table.counter else value.heading if is_own else f"#{value + 1}"
     if isinstance(value, list):
         items = [written(table, item) for item in value]
@@ -144,7 +162,7 @@ def resolve(table: Table, names: Any) -> Columns:
     if isinstance(names, list):
         return Columns(k for name in names for k in resolve(table, name))
     name = f"#{names}" if isinstance(names, int) else names
-    if name not in table.header.cells and (found := _range_of(table, name)):
+    if ".." in name and name not in table.header.cells and (found := _range_of(table, name)):
         return found
     if (position := _position(table, name)) is None:
         raise unknown("column", name, table.header.filled or map(letters, table.columns), "the recipe")
@@ -168,9 +186,7 @@ def _position(table: Table, name: str) -> int | None:
         return table.counter
     if match := re.fullmatch("#([0-9]{1,9})", name):
         return int(match[1]) - 1 if 0 < int(match[1]) <= width else None
-    found = [k for k, title in enumerate(titles) if name and title == name]
-    found = found or [k for k, title in enumerate(titles) if name and fold(title) == fold(name)]
-    if found[1:]:
+    if (found := table.positions(name))[1:]:
         raise InputError(f"{brief(name)} heads several columns; write #{found[0] + 1} or #{found[1] + 1}", "the recipe")
     shape = "[0-9]{1,9}" if name.isdigit() else f"[A-Z]{{{len(name)}}}"
     if found or not re.fullmatch(shape, name) or any(re.fullmatch(shape, title) for title in titles):

@@ -8,6 +8,7 @@ from typing import Any
 
 from exactver.formats.files import Notes
 from exactver.formats.recipes import as_flags
+from exactver.formats.tables.cells import fold
 from exactver.formats.tables.columns import Column, Columns, Row
 from exactver.model.errors import InputError, brief
 from exactver.model.limits import MAX_PAIRS
@@ -45,6 +46,18 @@ class Table:
     @cached_property
     def columns(self) -> Columns:
         return self.every - self.hidden
+
+    @cached_property
+    def _headings(self) -> dict[str, list[int]]:
+        positions: dict[str, list[int]] = {}
+        for k, heading in enumerate(self.header.cells):
+            positions.setdefault(fold(heading), []).append(k)
+        return positions
+
+    def positions(self, heading: str) -> list[int]:
+        """Where this heading stands, or else any other spelling of it."""
+        found = self._headings.get(fold(heading), []) if heading else []
+        return [k for k in found if self.header[k] == heading] or found
 
     def column(self, k: int) -> Column:
         if k == self.counter:

@@ -22,12 +22,11 @@ def counts(recipe: Recipe, names: Names) -> dict[str, int | str]:
     numbers = Numbers(recipe.table)
 
     def read(row: Row) -> int | str:
-        columns = recipe.values.where(lambda k: not is_nothing(row[k])) or recipe.values
-        if columns and is_nothing(row[columns[0]]):
-            if not recipe.blank:
-                options = {f"if that means {number}": {"blank": number} for number in "01"}
-                raise recipe.either("has no number", options, recipe.table.place(row, columns[0]))
-            row, columns = row.changed({columns[0]: recipe.blank}), Columns(columns[:1])
+        if (blanks := recipe.values.where(lambda k: is_nothing(row[k]))) and recipe.blank:
+            row, blanks = row.changed(dict.fromkeys(blanks, recipe.blank)), Columns()
+        if not (columns := recipe.values - blanks) and blanks:
+            options = {f"if that means {number}": {"blank": number} for number in "01"}
+            raise recipe.either("has no number", options, recipe.table.place(row, blanks[0]))
         if any(row[k].lower() in v.UNLIMITED for k in columns):
             return "unlimited"
         return sum(numbers.count(row, k) for k in columns) if columns else 1
@@ -43,7 +42,7 @@ def allocation(recipe: Recipe, agents: Names | None, objects: Names) -> Allocati
         cell = row[column]
         if not cell and recipe.is_paired and row.joined(recipe.object):
             raise InputError("the amount is missing", table.place(row, column))
-        if cell in ("", "0") or is_nothing(cell) or cell.lower() in v.CROSS or cell in recipe.empty:
+        if cell == "0" or is_nothing(cell) or cell.lower() in v.CROSS or cell in recipe.empty:
             return None
         if cell.lower() in v.TICK:
             return Fraction(1)

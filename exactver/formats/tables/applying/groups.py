@@ -62,11 +62,8 @@ class Members:
 
     def fit(self, names: Names, column: int) -> int:
         """How many cells of a column can be read as these names."""
-        hits = 0
-        for row in self._table.rows[:50]:
-            parts = self._parts(names, row[column])
-            hits += bool(parts) and all(names.has(part) or self._number(names, part) for part in parts)
-        return hits
+        lists = (self._parts(names, row[column]) for row in self._table.rows[:50])
+        return sum(all(names.has(part) or self._number(names, part) for part in parts) for parts in lists if parts)
 
     def _parts(self, names: Names, cell: str) -> list[str]:
         if re.fullmatch("[0-9]+,0", cell) and names.has("0"):  # two ids, and no decimal

@@ -86,9 +86,10 @@ class Quotas:
         return limit
 
     def _read_lists(self, limit: _Limit, row: Row) -> None:
+        joined = {x: x.find(row.joined(keys)) for x in self._sides.values() if (keys := self._recipe.keys(x))[1:]}
         for k, names in self._lists.items():
-            cell, columns = row[k], self._recipe.keys(names)
-            if columns[1:] and (whole := names.find(row.joined(columns))):
+            cell = row[k]
+            if whole := joined.get(names):
                 limit.members[names.what] = [whole]
             elif mentions(cell, v.EACH) and is_only(cell, v.EACH | names.words) and not names.has(cell):
                 limit.each.add(names.what)

@@ -1,18 +1,17 @@
 """Preferences or priorities, from cells that name the choices or that rate them."""
 
-import re
 from collections.abc import Mapping
 from functools import reduce
 from itertools import groupby, pairwise
 
 from flint import fmpq
 
-from exactver.formats.tables.applying.lists import split_list
+from exactver.formats.tables.applying.lists import names_in, split_list
 from exactver.formats.tables.applying.numbers import Numbers
 from exactver.formats.tables.applying.rows import added, one_per_row, pairs
 from exactver.formats.tables.cells import fold, is_nothing
 from exactver.formats.tables.columns import Column, Row
-from exactver.formats.tables.names import Names, Task
+from exactver.formats.tables.names import Task
 from exactver.formats.tables.recipe import NAMING, Recipe
 from exactver.formats.tables.words import v
 from exactver.model.display import counted, decimal
@@ -107,20 +106,9 @@ def _rounded(value: Number, scale: int) -> fmpq:
     return fmpq(whole - whole % 2 if rest == 0 else whole, scale)
 
 
-def names_in(recipe: Recipe, items: Names, cell: str) -> list[list[str]]:
-    """The tiers of names in a cell: one at most, unless the cells are lists."""
-    if recipe.cells == "list":
-        return split_list(cell, recipe.split)
-    if items.has(cell) or cell in recipe.whole:
-        return [[cell]]
-    marks = ["~"] if "~" in cell else [mark for mark in recipe.split if mark in cell]
-    parts = re.split("|".join(map(re.escape, marks)), cell.strip("{}")) if marks else [cell]
-    return [[part.strip() for part in parts if part.strip()]]
-
-
 def _named(recipe: Recipe, task: Task) -> Rankings:
     table, items, empty, cells = recipe.table, task.items, set(map(fold, recipe.empty)), recipe.values.cells
-    tiers = {cell: names_in(recipe, items, cell) for cell in dict.fromkeys(cells) if fold(cell) not in empty}
+    tiers = names_in(recipe, items, (cell for cell in dict.fromkeys(cells) if fold(cell) not in empty))
     tiers = {cell: [[word for word in tier if fold(word) not in empty] for tier in tiers[cell]] for cell in tiers}
     items.learn(word for cell in cells for tier in tiers.get(cell, ()) for word in tier)
     twice: dict[Row, str] = {}

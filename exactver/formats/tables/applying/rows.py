@@ -106,7 +106,7 @@ def _listed(recipe: Recipe, owners: Names, items: Names, read: Read[Value]) -> P
 
     def is_unpaired(row: Row, item: str) -> bool:
         """A row may name an agent alone, who then has an empty list."""
-        if item in recipe.empty and recipe.cells == "amount":
+        if item in recipe.empty and (recipe.cells == "amount" or not recipe.values):
             return True
         return is_nothing(item) and not items.has(item) and (not recipe.values or read(row, column) is None)
 

@@ -105,7 +105,10 @@ def _rows(recipe: Recipe, agents: Names, objects: Names) -> None:
         recipe.propose(columns=_amount_column(recipe, objects))
     elif not recipe.object and objects.fit(recipe.values.distinct) > 0.5 and not recipe.values.is_numeric:
         recipe.propose(cells="choice")
-    if not (recipe.is_paired or ((recipe.agent or recipe.object) and recipe.cells == "choice" and recipe.values)):
+    if recipe.cells == "choice" and recipe.values:  # they name one side
+        are_agents = recipe.object or agents.fit(recipe.values.cells) > objects.fit(recipe.values.cells)
+        keys.propose_keys(recipe, objects if are_agents and not recipe.agent else agents, recipe.unread)
+    elif not recipe.is_paired:
         _propose_sides(recipe, agents, objects)
     recipe.propose(cells=recipe.cells or ("amount" if recipe.values else "choice"))
     recipe.propose(percent=scales.percentages(recipe.values))
@@ -115,7 +118,7 @@ def _rows(recipe: Recipe, agents: Names, objects: Names) -> None:
         if len(recipe.values) != 1:
             raise InputError(f"a row per pair needs one column of amounts; say {recipe.flags(columns='COLUMN')}")
     for k in recipe.unread.but(v.NO_AMOUNT) if not (recipe.values or recipe.said("cells")) else ():
-        if any(map(_PART.fullmatch, k.cells)):
+        if any(map(_PART.fullmatch, k.cells)) or (k.is_only(v.PROBABILITY) and k.is_numeric):
             recipe.doubt(f"each row was read as a whole place; if {k} has the amounts", columns=[k])
     named = Columns(recipe.object + (recipe.agent + recipe.values if recipe.cells == "choice" else []))
     nothing = v.UNPLACED | {"0"} if recipe.object.headed(v.RESULT | v.OBJECT) else v.UNPLACED
@@ -165,7 +168,8 @@ def _amount_column(recipe: Recipe, objects: Names) -> list[Column]:
     results = naming.headed(v.RESULT) if len(naming) == 1 else ()
     numeric = (columns.rest - recipe.used - results).where(lambda k: k.is_numeric)
     titled = numeric.where(lambda k: k.mentions(v.AMOUNT) or "%" in k.heading)
-    titled += [k for k in recipe.unread if k.is_numeric and (k.is_only(v.CHANCE) or "%" in k.heading)]  # the first too
+    if not columns.headed(v.RESULT):  # the amounts may come first, too
+        titled += recipe.unread.only(v.PROBABILITY).where(lambda k: k.is_numeric)
     if columns[2:] and titled:
         return titled[:1]
     for k in columns.rest.rest - recipe.used:  # amounts in words, which must be read or refused
@@ -196,7 +200,7 @@ def propose_outcome(sheet: Table, objects: Names) -> Recipe:
         return not any(map(is_number, table.header.filled))
 
     recipe = Recipe(table := layout.frame(sheet, objects.has, is_headed, is_across))
-    recipe.propose(**{"object": [table.column(0)], "columns": [table.column(1)]} if table.original else {})
+    recipe.propose(**{"object": table.every[:1], "columns": table.every[1:2]} if table.original else {})
     keys.propose_keys(recipe, objects, rest := recipe.unread)
     rest -= recipe.used
     recipe.propose(columns=recipe.columns or rest.headed(v.SHARE) or rest.headed(v.AMOUNT) or rest, cells="amount")

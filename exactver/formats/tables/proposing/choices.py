@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import groupby
 
+from exactver.formats.tables.cells import fold, is_number
 from exactver.formats.tables.columns import Column, Columns
 from exactver.formats.tables.names import Task
 from exactver.formats.tables.proposing import keys, lists, scales
@@ -36,7 +37,7 @@ def numbered_columns(columns: Columns, sure: bool, besides: Collection[Column] =
     places = {k: n for k, title in titles.items() if k not in aside and (n := ordinal(title)) is not None}
     stems = {k: stem(titles[k]) for k in places}
     if chosen := [k for k in places if is_choice[k] or not (stems[k] or titles[k][-1].isdigit())]:
-        chosen += [k for k in places if k not in chosen and not stems[k] and k > chosen[0]]
+        chosen += [k for k in Columns(places) - chosen if not stems[k] and k > chosen[0]]
     elif not sure and places:
         ((usual, size),) = Counter(stems.values()).most_common(1)
         chosen = [k for k in places if stems[k] == usual and (size > 1 or len(columns) == 2)]
@@ -86,12 +87,14 @@ def unnumbered(recipe: Recipe, task: Task, columns: Columns, listing: Columns) -
     if not table.every.headed(v.FAMILIAR) and not recipe.said("heading"):
         recipe.doubt(f"{table.lines(table.header)} was taken as the headings; if it is a ranking", heading="none")
     if len(rest) == 1 and key.repeats and not lists.list_mark(rest.cells) and not recipe.said("repeated"):
-        sides = {task.rankers.side: recipe.keys(task.rankers) or [key], task.items.side: rest}
+        own, other = (task.items, task.rankers) if recipe.keys(task.items) else (task.rankers, task.items)
+        sides = {own.side: recipe.keys(own) or [key], other.side: rest}
         options: Options = {"if the rows are best first": {"cells": "choice"}, "if they are equals": {"cells": "tick"}}
         cause = "a name has several rows, and nothing says which is best; add a column 'rank', or say which"
         raise recipe.either(cause, {when: sides | keys for when, keys in options.items()})
     listing = listing.where(lambda k: k.cells and tokens(k.heading) != ("rank",))
-    listing = rest.where(lambda k: k in listing or (listing and k > listing[0] and k.cells and k.is_only(v.SPARE)))
+    if listing and not lists.holds_lists(listing[0]):  # "Preferred, Alternative"
+        listing = rest.where(lambda k: k in listing or (k > listing[0] and k.cells and k.is_only(v.SPARE)))
     listing = listing or rest.where(lambda k: len(rest) == 1 or any(">" in cell for cell in k.cells))
     aside = Columns(rest.only(v.LABEL) + rest.headed(v.ATTRIBUTE | v.REMARK)).but(task.items.words)
     found = listing or rest.but(v.NEGATIVE | v.RESULT | v.PAST) - aside
@@ -136,22 +139,39 @@ def no_shape(recipe: Recipe) -> InputError:
 
 
 def propose(recipe: Recipe, task: Task, columns: Columns, places: Sequence[Column | list[Column]]) -> None:
+    if recipe.keys(task.items):
+        raise InputError(f"the cells name the {task.items.what}s, so the recipe can have no {task.items.side!r}")
     if not recipe.said("columns"):
         _refuse_own_numbers(recipe, columns)
     recipe.propose(columns=places)
     keys.propose_keys(recipe, task.rankers, columns - recipe.used)
     lists.propose(recipe, task.items)
-    if not recipe.said("columns", "cells"):
-        _check_numbers(recipe, task)
+    if not recipe.said("heading"):
+        _refuse_chosen_headings(recipe)
+    if not recipe.said("columns"):
+        _check_read(recipe, task)
     if recipe.cells != "list":
         _check_unread(recipe, task, columns - recipe.used)
 
 
-def _check_numbers(recipe: Recipe, task: Task) -> None:
-    """Numbers may be names, but hardly where a flag speaks of ratings and the headings number no choices."""
-    found, kind = recipe.values, task.own_cells
+def _refuse_chosen_headings(recipe: Recipe) -> None:
+    """Headings such as "Lab 3" that are chosen further down may be the first agent's choices."""
+    chosen, found = set(recipe.values.distinct), recipe.values.but(v.CHOICE)
+    are_counted = all(k.ordinal == n for n, k in enumerate(sorted(found), 1))  # "Project 1, Project 2" are headings
+    named = found.where(lambda k: k.heading in chosen and not is_number(k.heading))
+    if found[2:] and not are_counted and 2 * len(named) > len(found):
+        options: Options = {"as a ranking": {"heading": "none"}, "as headings": {"heading": recipe.table.header.number}}
+        raise recipe.either("the first row names what the others choose, so it may be no headings", options)
+
+
+def _check_read(recipe: Recipe, task: Task) -> None:
+    """Unless the headings speak of choices, numbers may rate, and a last column may hold something else."""
+    found, kind, last = recipe.values, task.own_cells, recipe.values[-1]
     if kind in ("rank", "score") and found.is_numeric and not all(k.ordinal and k.mentions(v.CHOICE) for k in found):
         recipe.doubt(f"the numbers were read as names; if they are {kind}s", columns=found, cells=kind)
+    is_vague = found[2:] and last.cells[2:] and not last.mentions(v.CHOICE | v.SPARE) and not task.items.fit(last.cells)
+    if is_vague and last.folded.isdisjoint(map(fold, (found - [last]).distinct)):
+        recipe.doubt(f"{last} names nothing that the other choices do; if it is no choice", ignore=[last])
 
 
 def _check_unread(recipe: Recipe, task: Task, others: Columns) -> None:
@@ -159,7 +179,7 @@ def _check_unread(recipe: Recipe, task: Task, others: Columns) -> None:
     chosen = {name for k in recipe.values if others for name in lists.names_among(k)}
     for k in others.where(lambda k: k.cells[1:] and (not k.is_numeric or k.mentions(v.LATER))):
         names = lists.names_among(k)
-        if 2 * sum(name in chosen or task.items.has(name) for name in names) > len(names):
+        if 2 * sum(name in chosen or task.items.has(name) for name in names) > min(len(names), len(chosen)):
             recipe.doubt(f"{k} names {task.items.what}s too; to count it last", columns=[*recipe.columns, k])
 
 

@@ -71,10 +71,14 @@ def propose(recipe: Recipe, task: Task, columns: Columns, grid: Columns) -> None
     if asked or recipe.said("columns"):
         return
     strays.check_columns(recipe, task)
-    for k in (columns - [*recipe.used, corner]).but(v.NEVER_OBJECT):
+
+    def may_belong(k: Column) -> bool:
         is_rival = recipe.cells == "tick" and (len(grid) == 1 or k.mentions(v.CHOICE))
-        if k > grid[0] or is_rival or (any(map(is_number, k.cells)) and not k.mentions(v.ID)):
-            recipe.doubt(f"{k} was not read as a part of the grid; if it is one", columns=sorted([*grid, k]))
+        return k > grid[0] or is_rival or (any(map(is_number, k.cells)) and not k.mentions(v.ID))
+
+    if more := (columns - [*recipe.used, corner]).but(v.NEVER_OBJECT).where(may_belong):
+        cause = f"{more} {'were' if more[1:] else 'was'} not read as a part of the grid"
+        recipe.doubt(f"{cause}; to widen it", columns=sorted(grid + more))
 
 
 def _refuse_other_questions(recipe: Recipe, grid: Columns) -> None:

@@ -15,8 +15,6 @@ from exactver.model.errors import InputError, brief
 def propose_keys(recipe: Recipe, names: Names, among: Columns) -> None:
     if not recipe.keys(names):
         recipe.propose(**{names.side: key_columns(recipe.table, names, among)})
-    if not recipe.keys(names):
-        raise InputError(f"the recipe names no column for the {names.what}s")
 
 
 def key_columns(table: Table, names: Names, among: Columns) -> Columns:

@@ -2,10 +2,9 @@
 
 import re
 from collections import Counter
-from itertools import combinations, dropwhile
+from itertools import chain, combinations, dropwhile
 
-from exactver.formats.tables.applying.lists import plain_list, split_list
-from exactver.formats.tables.applying.rankings import names_in
+from exactver.formats.tables.applying.lists import names_in, plain_list, split_list
 from exactver.formats.tables.cells import fold, is_number, quoted
 from exactver.formats.tables.columns import Column
 from exactver.formats.tables.names import Names
@@ -14,18 +13,19 @@ from exactver.formats.tables.words import PATTERNS, tokens, v
 from exactver.model.errors import InputError
 
 _PLACEHOLDER = re.compile(PATTERNS["PLACEHOLDER"])
+_JOIN = re.compile("[;,|=\n]| and | or ")
 _TIE = re.compile(r"([;,|/=+&\n]| or )")
 
 
 def propose(recipe: Recipe, items: Names) -> None:
     columns = recipe.values
-    recipe.propose(cells="list" if len(columns) == 1 and _holds_lists(columns[0]) else "choice")
+    recipe.propose(cells="list" if len(columns) == 1 and holds_lists(columns[0]) else "choice")
     if recipe.cells == "choice":
         _propose_fillers(recipe, items)
         _propose_ties(recipe, items)
         return
     cells = list(filter(None, map(plain_list, columns.cells)))
-    usual = ">" if recipe.cells == "list" else next((mark for mark in ";|\n," if mark in "".join(cells)), "~")
+    usual = next((mark for mark in ";|\n," if mark in "".join(cells)), ">" if recipe.cells == "list" else "~")
     recipe.propose(split=[list_mark(cells) or usual])
     if recipe.cells == "list":
         _check_order(recipe, columns[0])
@@ -51,7 +51,12 @@ def _followers(cells: list[str], mark: str) -> tuple[set[str], set[str]]:
     return later, later.intersection(words[0] for words in lists)
 
 
-def _holds_lists(k: Column) -> bool:
+def are_surely_lists(k: Column) -> bool:
+    cells = list(map(plain_list, k.cells))
+    return list_mark(cells) in (">", ";", "|") or bool(_followers(cells, ",")[1])
+
+
+def holds_lists(k: Column) -> bool:
     """Under "Your top 3 choices" or no heading, but not under "Choice 1"."""
     mark = list_mark(list(map(plain_list, k.cells)))
     several = not k.heading or re.search(r"(?i)[a-z]{3}s\b|rank|order|list|top [0-9t]", k.heading) is not None
@@ -102,17 +107,24 @@ def _propose_ties(recipe: Recipe, items: Names) -> None:
     """Only `~` always marks a tie; other marks do if they stand between names."""
     cells, notes = dict.fromkeys(recipe.values.cells), recipe.table.notes
     if recipe.said("split"):
-        if ties := [cell for cell in cells if len(names_in(recipe, items, cell)[0]) > 1]:
+        if ties := [cell for cell, (tier,) in names_in(recipe, items, cells).items() if tier[1:]]:
             notes.say(f"read as ties: {quoted(ties)}.")
         return
-    alone, told = set(map(fold, cells)), recipe.empty + recipe.whole
+    alone, told = set(map(fold, cells)), {*recipe.empty, *recipe.whole}
     parts = {x: _TIE.split(x.strip("{}")) for x in cells if x not in told and not items.has(x) and "~" not in x}
     ties = [cell for cell in parts if parts[cell][1:] and not re.fullmatch("[0-9]+,0+", cell)]
     ties = [cell for cell in ties if all(fold(part) in alone or items.has(part.strip()) for part in parts[cell][::2])]
     marks = list(dict.fromkeys(mark for cell in ties for mark in parts.pop(cell)[1::2]))
     recipe.propose(split=marks, whole=[cell for cell in parts if any(mark in cell for mark in marks)])
-    pieces = {cell: re.split("[;,|=\n]| and | or ", cell) for cell in parts if not is_number(cell)}
-    if doubtful := [cell for cell, found in pieces.items() if found[1:] and not alone.isdisjoint(map(fold, found))]:
+    if doubtful := _may_be_several(list(parts), alone, is_only_column=len(recipe.values) == 1):
         recipe.doubt(f"read as one name each: {quoted(doubtful)}; for ties", cells="equals")
     if ties:
         notes.warn(f"read as ties: {quoted(ties)}.")
+
+
+def _may_be_several(cells: list[str], alone: set[str], is_only_column: bool) -> list[str]:
+    """A part of such a cell is a name elsewhere. Or the table has nothing else, and the parts come again."""
+    pieces = {x: set(map(fold, found)) for x in cells if (found := _JOIN.split(x))[1:] and not is_number(x)}
+    again = {piece for piece, n in Counter(chain(*pieces.values())).items() if n > 1 and is_only_column}
+    doubtful = [cell for cell, found in pieces.items() if found & alone or found <= again]
+    return doubtful + [cell for cell in cells if "_" in cell and alone.issuperset(map(fold, cell.split("_")))]

@@ -28,8 +28,8 @@ def long_columns(recipe: Recipe, task: Task, columns: Columns) -> Triple | None:
         other = ranker if said[0] == item or (said[0] != ranker and not recipe.keys(task.rankers)) else item
         ranker, item = (said[0], other) if recipe.keys(task.rankers) else (other, said[0])
     is_plain = value.is_only((v.VALUE | v.NAMING) - v.ATTRIBUTE) or recipe.values
-    is_ranking = item.mentions(v.PREFERENCE) or lists.list_mark(item.cells) in (">", ";", "|")
-    if not (is_plain or ranker.repeats) and (numbers[1:] or is_ranking):  # a "GPA" beside a grid or a ranking
+    # A "GPA" may stand beside a grid or a ranking.
+    if not (is_plain or ranker.repeats) and (numbers[1:] or lists.are_surely_lists(item)):
         return None
     # A row per pair shows in names that come again, or in the heading of what is ranked.
     is_long = ranker.repeats or item.is_only(task.items.words) or (len(rest) == 2 and value.is_only(v.VALUE))
@@ -164,10 +164,12 @@ def is_shared(recipe: Recipe, task: Task, rest: Columns) -> bool:
     return bool(by_agent) and not (len(rest) == 2 and any(task.rankers.fit(k.cells) > 0.5 for k in rest - by_agent[:1]))
 
 
-def propose_shared(recipe: Recipe, task: Task, value: Column) -> None:
-    recipe.propose(columns=[value], shared=True)
+def propose_shared(recipe: Recipe, task: Task, values: Columns) -> None:
+    if recipe.object or not (recipe.sum or len(values) == 1):
+        raise InputError(f"one order for all needs no 'object', and one column; say {recipe.flags(columns='COLUMN')}")
+    recipe.propose(columns=values, shared=True)
     keys.propose_keys(recipe, task.items, recipe.unread)
     rivals = recipe.unread.but(v.ID | v.ATTRIBUTE | v.CHOICE | v.PASSING).where(lambda k: k.heading and k.is_numeric)
     if rivals and not recipe.said("columns", "sum"):
-        recipe.table.notes.warn(f"only {value} counts, for every object; the numbers in {rivals} do not.")
-    scales.propose(recipe, task, value.heading)
+        recipe.table.notes.warn(f"only {values} counts, for every object; the numbers in {rivals} do not.")
+    scales.propose(recipe, task, values[0].heading)

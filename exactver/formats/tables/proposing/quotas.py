@@ -7,7 +7,7 @@ from exactver.formats.tables.applying.groups import Members
 from exactver.formats.tables.cells import fold, is_number
 from exactver.formats.tables.columns import Column, Columns
 from exactver.formats.tables.names import Names, Sides
-from exactver.formats.tables.proposing import keys, layout, scales, strays
+from exactver.formats.tables.proposing import keys, layout, scales
 from exactver.formats.tables.recipe import Options, Recipe
 from exactver.formats.tables.table import MERGED, Table
 from exactver.formats.tables.words import tokens, v
@@ -81,7 +81,6 @@ def complete(recipe: Recipe, sides: Sides, members: Members, each_row_alone: boo
         raise InputError(f"a category needs the column of its values; say {recipe.flags(name='COLUMN')}")
     if recipe.name and not (recipe.groups or recipe.category or recipe.is_paired or recipe.said("grouped")):
         _propose_grouping(recipe)
-    strays.refuse_status(recipe, v.GONE, rest)
     _check_unread(recipe, rest, _uncovered(recipe, sides, members))
     _propose_units(recipe)
 
@@ -194,6 +193,8 @@ def _propose_grouping(recipe: Recipe) -> None:
 
 def _check_unread(recipe: Recipe, columns: Columns, free: list[Names]) -> None:
     """To ignore a column of members would widen every limit, and to ignore one of numbers would drop some."""
+    for k in columns.where(lambda k: k.folded & v.GONE):
+        recipe.doubt(f"every row counts, whatever {k} says; if not", unless={k: sorted(k.folded & v.GONE)})
     numbers = columns.where(lambda k: k.is_numeric and not re.search("[;|]", "".join(k.cells)))
     for k in numbers.but(v.ID | v.GROUP | v.BYSTANDER) - recipe.table.columns[:1]:
         recipe.doubt(f"{k} was not read; if it is a limit, such as a max", max=[k])

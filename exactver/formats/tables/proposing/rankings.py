@@ -31,11 +31,14 @@ def propose(sheet: Table, task: Task) -> Recipe:
         if recipe.values or recipe.object:
             raise InputError("the recipe gives all agents one 'ranking', so it can name no columns but theirs")
         keys.propose_keys(recipe, task.rankers, columns)
+    elif recipe.shared:
+        values = recipe.values or pairs.shared_column(recipe, task, columns)
+        pairs.propose_shared(recipe, task, values or columns.rest.where(lambda k: k.is_numeric))
     elif recipe.is_paired:
         pairs.propose(recipe, task, columns, None)
     elif recipe.values:
         _around_values(recipe, task, columns)
-    elif len(columns) < 2:
+    elif len(columns) < 2 or recipe.said("columns", "sum"):
         raise choices.no_shape(recipe)
     else:
         (_headed if recipe.table.header.cells else _bare)(recipe, task, columns)
@@ -110,8 +113,8 @@ def _around_values(recipe: Recipe, task: Task, columns: Columns) -> None:
     values, is_one = recipe.values, bool(recipe.sum) or len(recipe.values) == 1
     if not recipe.sum and (task.cells == "choice" or not (task.cells or scales.are_ratings(recipe, values.distinct))):
         choices.propose(recipe, task, columns, values)
-    elif recipe.shared or (is_one and pairs.is_shared(recipe, task, columns - values)):
-        pairs.propose_shared(recipe, task, values[0])
+    elif is_one and pairs.is_shared(recipe, task, columns - values):
+        pairs.propose_shared(recipe, task, values)
     elif is_one and (found := pairs.long_columns(recipe, task, columns)):
         pairs.propose(recipe, task, columns, found)
     elif recipe.sum:
@@ -136,7 +139,7 @@ def _headed(recipe: Recipe, task: Task, columns: Columns) -> None:
         return choices.propose(recipe, task, columns, question)
     if task.own_cells != "choice":
         if shared := pairs.shared_column(recipe, task, columns):
-            return pairs.propose_shared(recipe, task, shared[0])
+            return pairs.propose_shared(recipe, task, shared)
         if len(set(series.values())) < 2 and (found := pairs.long_columns(recipe, task, columns)):
             return pairs.propose(recipe, task, columns, found)
         grid = grids.grid_columns(recipe, task, columns)
@@ -187,10 +190,11 @@ def _bare(recipe: Recipe, task: Task, columns: Columns) -> None:
             kind = task.cells or "rank"
             options: Options = {
                 f"if they are the {task.items.what}s chosen": {"cells": "choice"},
-                f"if they are {kind}s, after a column of names": {side: [key], "cells": kind},
-                f"if they are {kind}s, and no column has names": {side: [ROW_NUMBER], "cells": kind},
+                f"if they are {kind}s, after the names in {key}": {side: [key], "cells": kind},
                 "if the first row has the headings": {"heading": recipe.table.rows[0].number},
             }
+            if not recipe.used:
+                options[f"if they are {kind}s, and no column has names"] = {side: [ROW_NUMBER], "cells": kind}
             raise recipe.either("has numbers but no headings", options)
         if not choices.share_names(rest):
             raise choices.no_shape(recipe)

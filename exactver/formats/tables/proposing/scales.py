@@ -105,7 +105,7 @@ def _kind(recipe: Recipe, task: Task, values: dict[str, Fraction], heading: str)
     stated = {_scale(match) for cell in texts if (match := LABELLED.fullmatch(cell))} - {None}
     stated |= legends if len(legends) == 1 else set()
     said = {kind for kind, words in (("rank", v.LOW_IS_GOOD), ("score", v.SCORE)) if mentions(heading, words)}
-    said = set(map(str, stated)) or ({"score"} if "score" in said and not mentions(heading, v.RANK) else said)
+    said = set(filter(None, stated)) or ({"score"} if "score" in said and not mentions(heading, v.RANK) else said)
     places = [cell for cell in texts if "*" not in cell and is_place(cell)]
     worded = "score" not in said and any(map(str.isalpha, "".join(places)))
     worded = worded and max(values.values()) <= max(len(recipe.values), len(table.rows))
@@ -118,6 +118,9 @@ def _kind(recipe: Recipe, task: Task, values: dict[str, Fraction], heading: str)
     numbers = values.values()
     from_one = all(value.denominator == 1 for value in numbers) and min(numbers, default=1) == 1
     if not own and not stated and from_one and mentions(heading, v.RANK_IF_FROM_ONE):
+        lists = [sorted(values[cell] for cell in cells if cell in values) for cells in _lists(recipe, task)]
+        if not task.is_priority and 2 * sum(any(x > n for n, x in enumerate(row, 1)) for row in lists) >= len(lists):
+            recipe.doubt("the numbers were read as ranks, though they skip places; if higher is better", cells="score")
         return "rank"
     parts = sum(uses[cell] for cell, x in values.items() if 0 < x.numerator < x.denominator or cell.endswith("%"))
     if task.cells in ("rank", "score") and (own or task.cells == "score" or not parts):
@@ -135,20 +138,26 @@ def _scale(match: re.Match[str]) -> str | None:
     return "rank" if (match["end"] in ("0", "1", "lower", "smaller")) == bool(match["good"]) else "score"
 
 
+def _lists(recipe: Recipe, task: Task) -> list[list[str]]:
+    """The ratings that each ranker gives."""
+    lists: dict[object, list[str]] = {}
+    for row in recipe.table.rows:
+        ranker = fold(row.joined(recipe.keys(task.rankers)))
+        for k in (k for k in recipe.values if not is_nothing(row[k])):
+            lists.setdefault(ranker or k, []).append(row[k])
+    return list(lists.values())
+
+
 def _propose_zero(recipe: Recipe, task: Task, zeros: list[str]) -> None:
     """Ranks may count from 0, or 0 may stand for "not ranked" in a table that has a cell for every pair."""
     table, is_grid = recipe.table, not (recipe.shared or recipe.is_paired)
-    lists: dict[object, list[str]] = {}
-    for row in table.rows if zeros else ():
-        for k in (k for k in recipe.values if not is_nothing(row[k])):
-            lists.setdefault(fold(row.joined(recipe.keys(task.rankers))) or k, []).append(row[k])
-    if not lists:
+    if not zeros or not (lists := _lists(recipe, task)):
         return
     keys = recipe.keys(task.items)
     named = {fold(row.joined(keys)) for row in table.rows} if keys else recipe.values
     size = max(len(task.items.known), len(named))
-    counts = [sum(cell in zeros for cell in cells) for cells in lists.values()]
-    has_gaps = any(len(cells) < size for cells in lists.values())
+    counts = [sum(cell in zeros for cell in cells) for cells in lists]
+    has_gaps = any(len(cells) < size for cells in lists)
     if min(counts) > 0 and (has_gaps or (not is_grid and max(counts) == 1)):
         table.notes.section.used["empty"] = []  # recorded although empty, since that is a decision
     elif min(counts) == 0 and has_gaps or min(counts) > 0 and 2 * counts.count(1) >= len(counts):

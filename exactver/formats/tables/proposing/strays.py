@@ -28,7 +28,7 @@ def check_keys(recipe: Recipe) -> None:
 def check_rows(recipe: Recipe, names: Names) -> None:
     """Refuse a table with rows that may name nobody, or somebody who takes no part."""
     table, keys = recipe.table, recipe.keys(names)
-    refuse_status(recipe, v.GONE, recipe.unread)
+    refuse_status(recipe, v.GONE, recipe.unread, lambda row: recipe.cells or row.joined(recipe.values) != "0")
     if recipe.said("skip") or table.original:
         return
     named = {row: row.joined(keys) for row in table.rows}
@@ -46,9 +46,9 @@ def check_rows(recipe: Recipe, names: Names) -> None:
         raise recipe.either(cause, options, table.lines(found[0]))
 
 
-def refuse_status(recipe: Recipe, words: Words, columns: Columns, counts: Callable[[Row], bool] = bool) -> None:
+def refuse_status(recipe: Recipe, words: Words, columns: Columns, counts: Callable[[Row], object]) -> None:
     """One of `words` in a column that is not read, or a tick below it, may take back a row that `counts`."""
-    for k in columns:
+    for k in columns.but(v.EARLIER):
         signs = v.TICK | {"1"} if k.heading.lower().rstrip("?") in words else words
         if rows := [row for row in k.rows if row[k].lower() in signs and counts(row)]:
             unless = {k: list(dict.fromkeys(row[k] for row in rows))}
@@ -103,6 +103,7 @@ def check_columns(recipe: Recipe, task: Task) -> None:
             options = {"if it is no part of the grid": {"columns": columns - [k]}, "if it is": {"columns": columns}}
             raise recipe.either(f"{k} is unlike the other columns", options, table.place(table.header, k))
         is_titled |= k.is_only(v.ADMINISTRATIVE) and not k.is_only(v.OBJECT | v.AGENT)
+        is_titled |= k in (columns[0], columns[-1]) and not k.cells
         is_titled |= are_numbered and not numbered[0] <= k <= numbered[-1]
         if is_titled or (is_high and min(len(own), len(columns)) > 2 and min(own) > tops[-2]):
             recipe.doubt(f"{k} is unlike the other columns; if it is no object", ignore=[k])
