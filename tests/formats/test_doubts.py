@@ -245,3 +245,14 @@ def test_headings_that_others_choose_may_be_a_ranking(read):
     with pytest.raises(InputError, match="--read heading=none"):
         read(table)
     assert read(table, read=("heading=none", "agent=#2", "columns=#3..")).agents == ("Ana", "Bo")
+
+
+def test_a_forms_grid_has_no_hidden_pairs(read):
+    rows = "Ana,1,1,7\nBo,1,2,8\nCy,2,1,8\nDi,2,2,7\n"
+    found = read("Name,Rate [Art],Rate [Bio],Rate [Law]\n" + rows, cells="score")
+    assert found.preferences["Ana"] == (("Law",), ("Art", "Bio"))
+
+
+def test_a_lone_zero_is_no_sum(read):
+    found = read("Name,Art,Bio\nAna,,0\nBo,,0\nCy,,0\nDi,0,\n", cells="rank")
+    assert found.preferences == Instance({"Ana": "Bio", "Bo": "Bio", "Cy": "Bio", "Di": "Art"}).preferences

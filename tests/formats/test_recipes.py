@@ -319,6 +319,7 @@ def test_a_key_without_effect_gives_a_warning(table, setting, read, notes):
         ("Student,Project,Rank\nAna,Art,1\n", "object="),
         ("Project,Ranking\nArt,Ana > Bo\n", "columns= cells=list"),
         ("Student,GPA\nAna,1\nBo,2\n", "columns="),
+        ("Student,GPA\nAna,1\nBo,2\n", "columns= shared=true"),
         ("Score,Ana,Bo\nArt,1,2\n", "shared=true"),
         ("Student,A,B\nAna,1,2\nBo,2,1\n", "shared=true columns=A,B cells=rank"),
         ("Project,Priority 1\nArt,Ana\n", "shared=true"),

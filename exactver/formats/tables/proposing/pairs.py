@@ -129,7 +129,8 @@ def _counts_within(value: Column, names: list[Column]) -> bool:
 
 def refuse_hidden_pairs(recipe: Recipe, task: Task, columns: Columns) -> None:
     """Where ids are numbers, a table with a row per pair looks like a grid. The ranks within each id give it away."""
-    if len(recipe.table.rows) < 4 or len(columns) > 20 or task.items.fit(recipe.table.header.filled) >= 0.5:
+    is_grid = len(columns) > 20 or questions(columns) or task.items.fit(recipe.table.header.filled) >= 0.5
+    if is_grid or len(recipe.table.rows) < 4:
         return
     options: Options = {}
     ranks = set(map(str, range(len(columns))))  # in a true grid of ranks, no number is higher
@@ -165,9 +166,9 @@ def is_shared(recipe: Recipe, task: Task, rest: Columns) -> bool:
 
 
 def propose_shared(recipe: Recipe, task: Task, values: Columns) -> None:
-    if recipe.object or not (recipe.sum or len(values) == 1):
-        raise InputError(f"one order for all needs no 'object', and one column; say {recipe.flags(columns='COLUMN')}")
     recipe.propose(columns=values, shared=True)
+    if recipe.object or not (recipe.sum or len(recipe.values) == 1):
+        raise InputError(f"one order for all needs no 'object', and one column; say {recipe.flags(columns='COLUMN')}")
     keys.propose_keys(recipe, task.items, recipe.unread)
     rivals = recipe.unread.but(v.ID | v.ATTRIBUTE | v.CHOICE | v.PASSING).where(lambda k: k.heading and k.is_numeric)
     if rivals and not recipe.said("columns", "sum"):

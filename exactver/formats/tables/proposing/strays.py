@@ -128,5 +128,6 @@ def _is_appended(recipe: Recipe, column: Column, grid: Grid) -> bool:
     ranks = list(range(1, len(others) + 1))
     if recipe.cells == "rank" and rows[3:] and others[2:] and all(x in ranks == sorted(rest) for x, rest in rows):
         return True
-    telling = (x not in rest and [*sorted(rest), x] != [1, 2, 3] for x, rest in rows)  # 0 + 1 and 1 + 2 prove nothing
+    # A lone 0, 0 + 1 and 1 + 2 prove nothing.
+    telling = (bool(rest) and x not in rest and [*sorted(rest), x] != [1, 2, 3] for x, rest in rows)
     return len(rows) > 2 and all(x == sum(rest) for x, rest in rows) and sum(telling) > 1
