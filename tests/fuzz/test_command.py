@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -99,7 +100,10 @@ def test_a_search_goes_on_after_a_kill(fuzz):
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
 def test_an_interrupted_search_is_undecided_and_keeps_its_counts(run):
     words = "fuzz --property feasible --count 10000000 --workers 1 --checkpoint state.json --json"
-    with subprocess.Popen([sys.executable, "-m", "exactver", *words.split()], stdout=subprocess.PIPE) as process:
+    command = [sys.executable, "-m", "exactver", *words.split()]
+    # A shell's background job ignores the signal, and so would its children.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stdout=subprocess.PIPE, preexec_fn=heed) as process:
         try:
             wait_for(Path("state.json").exists)
             process.send_signal(signal.SIGINT)
