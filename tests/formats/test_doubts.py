@@ -253,6 +253,11 @@ def test_a_forms_grid_has_no_hidden_pairs(read):
     assert found.preferences["Ana"] == (("Law",), ("Art", "Bio"))
 
 
+def test_a_last_column_of_fillers_is_no_stray(read, notes):
+    read("Ana,Art,Bio,-\nBo,Bio,Art,-\nCy,Art,Bio,-\n")
+    assert not any("names nothing" in note for note in notes)
+
+
 def test_a_lone_zero_is_no_sum(read):
     found = read("Name,Art,Bio\nAna,,0\nBo,,0\nCy,,0\nDi,0,\n", cells="rank")
     assert found.preferences == Instance({"Ana": "Bio", "Bo": "Bio", "Cy": "Bio", "Di": "Art"}).preferences

@@ -76,15 +76,20 @@ def read_allocation(sheet: Table, instance: Instance) -> Allocation:
     if large := next((x for row in rows.values() for x in row.values() if x > 1), None):
         cause = f"an amount of {shown(large)} is more than a whole"
         recipe.doubt(f"{cause}; if these are percentages", percent=recipe.values[:20])
-    if over := [name for name, row in rows.items() if not shared and sum(row.values()) > instance.capacity[name]]:
-        cause = f"{brief(over[0])} gets more than her capacity"
-        for k in recipe.unread.where(lambda k: 1 < len(k.folded) < len(k.cells) == len(k.rows))[:1]:
-            recipe.doubt(f"{cause}; if {k} tells several allocations apart", where={k: k.cells[:1]})
-        for k in recipe.object[1:][-1:] if not recipe.said("object") else ():
-            recipe.doubt(f"{cause}; if only {k} is the result", object=[k])
+    if not shared and (recipe.unread or recipe.object[1:]):
+        _warn_of_excess(recipe, [name for name, row in rows.items() if sum(row.values()) > instance.capacity[name]])
     agents.report(notes)
     objects.report(notes)
     return {agent: {name: x for name, x in rows.get(agent, {}).items() if x} for agent in holders(instance)}
+
+
+def _warn_of_excess(recipe: Recipe, agents: list[str]) -> None:
+    """These agents get more than their capacity, perhaps because the table holds more than one allocation."""
+    for cause in (f"{brief(agent)} gets more than her capacity" for agent in agents[:1]):
+        for k in recipe.unread.where(lambda k: 1 < len(k.folded) < len(k.cells) == len(k.rows))[:1]:
+            recipe.doubt(f"{cause}; if {k} tells several allocations apart", where={k: k.cells[:1]})
+        if recipe.object[1:] and not recipe.said("object"):
+            recipe.doubt(f"{cause}; if only {recipe.object[-1]} is the result", object=recipe.object[-1:])
 
 
 def _shape(recipe: Recipe, first: Names, second: Names) -> str:

@@ -169,7 +169,8 @@ def _check_read(recipe: Recipe, task: Task) -> None:
     found, kind, last = recipe.values, task.own_cells, recipe.values[-1]
     if kind in ("rank", "score") and found.is_numeric and not all(k.ordinal and k.mentions(v.CHOICE) for k in found):
         recipe.doubt(f"the numbers were read as names; if they are {kind}s", columns=found, cells=kind)
-    is_vague = found[2:] and last.cells[2:] and not last.mentions(v.CHOICE | v.SPARE) and not task.items.fit(last.cells)
+    names = [cell for cell in last.cells if cell not in recipe.empty]
+    is_vague = found[2:] and names[2:] and not last.mentions(v.CHOICE | v.SPARE) and not task.items.fit(names)
     if is_vague and last.folded.isdisjoint(map(fold, (found - [last]).distinct)):
         recipe.doubt(f"{last} names nothing that the other choices do; if it is no choice", ignore=[last])
 
