@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from fractions import Fraction
 
 from exactver.formats.files import Notes
 from exactver.formats.recipes import as_flags
@@ -53,10 +54,10 @@ class Names:
     def has(self, word: str) -> bool:
         return self.find(word) is not None or fold(word) in self._expected
 
-    def fit(self, words: Iterable[str]) -> float:
+    def fit(self, words: Iterable[str]) -> Fraction:
         """The part of `words` that are names, to choose among columns."""
         distinct = list(dict.fromkeys(words))[:2000]
-        return sum(map(self.has, distinct)) / len(distinct) if distinct else 0
+        return Fraction(sum(map(self.has, distinct)), len(distinct) or 1)
 
     def learn(self, words: Iterable[str]) -> None:
         """Add the new names among `words`, each in its commonest spelling."""

@@ -1,6 +1,7 @@
 """Rankings as a grid of ranks, scores, ticks or words."""
 
 import re
+from fractions import Fraction
 
 from exactver.formats.tables.applying.rows import column_titles
 from exactver.formats.tables.cells import is_moment, is_number, quoted
@@ -95,7 +96,7 @@ def _refuse_other_questions(recipe: Recipe, grid: Columns) -> None:
 def _is_upright(recipe: Recipe, task: Task, rest: Columns) -> bool:
     """Whether each row is one ranking. The names decide if they can, and then the corner cell."""
 
-    def fit(down: Names, across: Names) -> float:
+    def fit(down: Names, across: Names) -> Fraction:
         return max(down.fit(k.cells) for k in rest) + across.fit(column_titles(recipe).values())
 
     upright, turned = fit(task.rankers, task.items), fit(task.items, task.rankers)

@@ -1,5 +1,6 @@
 """Which columns say whose row it is, and whether two rows with one name may be two people."""
 
+from fractions import Fraction
 from itertools import permutations
 
 from exactver.formats.tables.applying.rows import repeat_error
@@ -50,7 +51,7 @@ def whole_name(names: Names, key: Column, among: Columns) -> Columns:
 def name_columns(first: Names, second: Names, among: list[Column]) -> tuple[Column, Column] | None:
     """Two columns of names, told apart by the names in them, then by their headings, then by their order."""
 
-    def merit(names: Names, other: Names, k: Column) -> float:
+    def merit(names: Names, other: Names, k: Column) -> Fraction:
         is_agent = names.what == "agent"
         bidding = v.BIDDER if is_agent else v.BID_FOR
         words = k.mentions(names.words) - k.mentions(other.words) - k.mentions(v.PAST)
@@ -59,7 +60,7 @@ def name_columns(first: Names, second: Names, among: list[Column]) -> tuple[Colu
         weak = k.is_only(v.ID) or (is_agent and (k.is_only(v.TITLE) or k.heading.endswith("#")))
         aside = k.mentions(v.TIME | v.REMARK | v.EMAIL | v.ATTRIBUTE) or not k.heading
         personal = is_agent and k.mentions(v.GIVEN_NAME) and k.mentions(v.NAME)
-        return 2 * names.fit(k.cells) + words - aside / 2 - weak / 4 + personal / 8
+        return 16 * names.fit(k.cells) + 8 * words - 4 * aside - 2 * weak + personal
 
     left, right = ({k: merit(*sides, k) for k in among[:50]} for sides in ((first, second), (second, first)))
     return max(permutations(left, 2), key=lambda pair: left[pair[0]] + right[pair[1]], default=None)

@@ -89,7 +89,7 @@ def check_columns(recipe: Recipe, task: Task) -> None:
     last_rank = max(len(columns), len(task.items.known)) if recipe.cells == "rank" else 0
     # "Mon 9", "Mon 11" and so on, and at either end a few headings of another kind.
     numbered = columns.where(lambda k: any(map(str.isdigit, k.heading)))
-    are_numbered = len(numbered) > max(3, 2 * len(columns) / 3)
+    are_numbered = len(numbered) > 3 and 3 * len(numbered) > 2 * len(columns)
     for k in new:
         own = [row[k] for row in grid if k in row]
         # Three weak signs, of which any two count.
