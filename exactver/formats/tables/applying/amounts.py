@@ -19,12 +19,12 @@ _DAY_NUMBERS = range(36_526, 73_051)
 
 def counts(recipe: Recipe, names: Names) -> dict[str, int | str]:
     """Name -> its number, or "unlimited". In a table with no column of numbers each row counts 1."""
-    numbers = Numbers(recipe.table)
+    numbers, values = Numbers(recipe.table), recipe.values
 
     def read(row: Row) -> int | str:
-        if (blanks := recipe.values.where(lambda k: is_nothing(row[k]))) and recipe.blank:
+        if (blanks := values.where(lambda k: is_nothing(row[k]))) and recipe.blank:
             row, blanks = row.changed(dict.fromkeys(blanks, recipe.blank)), Columns()
-        if not (columns := recipe.values - blanks) and blanks:
+        if not (columns := values - blanks) and blanks:
             options = {f"if that means {number}": {"blank": number} for number in "01"}
             raise recipe.either("has no number", options, recipe.table.place(row, blanks[0]))
         if any(row[k].lower() in v.UNLIMITED for k in columns):

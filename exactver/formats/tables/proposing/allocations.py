@@ -168,8 +168,8 @@ def _amount_column(recipe: Recipe, objects: Names) -> list[Column]:
     results = naming.headed(v.RESULT) if len(naming) == 1 else ()
     numeric = (columns.rest - recipe.used - results).where(lambda k: k.is_numeric)
     titled = numeric.where(lambda k: k.mentions(v.AMOUNT) or "%" in k.heading)
-    if not columns.headed(v.RESULT):  # the amounts may come first, too
-        titled += recipe.unread.only(v.PROBABILITY).where(lambda k: k.is_numeric)
+    if not (titled or columns.headed(v.RESULT)):  # the amounts may come first, too
+        titled = recipe.unread.only(v.PROBABILITY).where(lambda k: k.is_numeric)
     if columns[2:] and titled:
         return titled[:1]
     for k in columns.rest.rest - recipe.used:  # amounts in words, which must be read or refused
@@ -201,8 +201,8 @@ def propose_outcome(sheet: Table, objects: Names) -> Recipe:
 
     recipe = Recipe(table := layout.frame(sheet, objects.has, is_headed, is_across))
     recipe.propose(**{"object": table.every[:1], "columns": table.every[1:2]} if table.original else {})
-    keys.propose_keys(recipe, objects, rest := recipe.unread)
-    rest -= recipe.used
+    keys.propose_keys(recipe, objects, recipe.unread)
+    rest = recipe.unread
     recipe.propose(columns=recipe.columns or rest.headed(v.SHARE) or rest.headed(v.AMOUNT) or rest, cells="amount")
     if len(recipe.values) != 1:
         raise InputError(f"needs one column of shares; name it with {recipe.flags(columns='COLUMN')}")

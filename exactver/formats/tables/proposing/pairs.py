@@ -67,7 +67,8 @@ def _is_worded(recipe: Recipe, k: Column) -> bool:
     if not k.cells or _is_numeric(k):
         return False
     is_expected = k.is_only(v.VALUE - v.OPTION) or bool(recipe.words) or scales.are_bids(set(k.cells))
-    return (k.is_only(v.BID) and k != recipe.table.columns[0]) or (is_expected and scales.are_ratings(recipe, k.cells))
+    is_rated = is_expected and scales.are_ratings(recipe, Columns([k]).distinct)
+    return (k.is_only(v.BID) and k != recipe.table.columns[0]) or is_rated
 
 
 def propose(recipe: Recipe, task: Task, columns: Columns, found: Triple | None) -> None:
@@ -86,11 +87,17 @@ def propose(recipe: Recipe, task: Task, columns: Columns, found: Triple | None) 
     if not recipe.said("columns", "sum"):
         _check_rivals(recipe, task, _valued(columns) - recipe.used)
     if found and not task.is_priority:
-        for k in recipe.unread.headed(v.PREFERENCE).but(v.NO_CHOICE | v.PERSONAL)[: not recipe.agent.repeats]:
-            later = recipe.table.columns[recipe.table.columns.index(k) :]
-            recipe.doubt(f"{k} was not read; if the choices start there", columns=later, cells="choice")
+        _check_choices(recipe)
         _check_parts(recipe, (columns - recipe.used).but(v.PASSING | v.RESULT | v.VALUE))
     scales.propose(recipe, task, recipe.values[0].heading)
+
+
+def _check_choices(recipe: Recipe) -> None:
+    """With one row for each agent, a column such as "Favourite" that is not read may start her choices."""
+    columns, wishes = recipe.table.columns, recipe.unread.headed(v.PREFERENCE).but(v.NO_CHOICE | v.PERSONAL)
+    if wishes and not recipe.agent.repeats:
+        later = columns[columns.index(wishes[0]) :]
+        recipe.doubt(f"{wishes[0]} was not read; if the choices start there", columns=later, cells="choice")
 
 
 def _check_parts(recipe: Recipe, others: Columns) -> None:

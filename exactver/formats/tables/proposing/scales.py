@@ -31,9 +31,9 @@ def is_rating(recipe: Recipe, cell: str) -> bool:
     return any(fold(word) == fold(cell) for word in said)
 
 
-def are_ratings(recipe: Recipe, cells: list[str]) -> bool:
-    distinct = [cell for cell in dict.fromkeys(cells) if not is_nothing(cell)][:2000]
-    return 2 * sum(is_rating(recipe, cell) for cell in distinct) > len(distinct)
+def are_ratings(recipe: Recipe, distinct: list[str]) -> bool:
+    sample = distinct[:2000]
+    return 2 * sum(is_rating(recipe, cell) for cell in sample) > len(sample)
 
 
 def are_bids(cells: Collection[str]) -> bool:
@@ -118,9 +118,8 @@ def _kind(recipe: Recipe, task: Task, values: dict[str, Fraction], heading: str)
     numbers = values.values()
     from_one = all(value.denominator == 1 for value in numbers) and min(numbers, default=1) == 1
     if not own and not stated and from_one and mentions(heading, v.RANK_IF_FROM_ONE):
-        lists = [sorted(values[cell] for cell in cells if cell in values) for cells in _lists(recipe, task)]
-        if not task.is_priority and 2 * sum(any(x > n for n, x in enumerate(row, 1)) for row in lists) >= len(lists):
-            recipe.doubt("the numbers were read as ranks, though they skip places; if higher is better", cells="score")
+        if not task.is_priority:
+            _check_places(recipe, task, values)
         return "rank"
     parts = sum(uses[cell] for cell, x in values.items() if 0 < x.numerator < x.denominator or cell.endswith("%"))
     if task.cells in ("rank", "score") and (own or task.cells == "score" or not parts):
@@ -130,6 +129,13 @@ def _kind(recipe: Recipe, task: Task, values: dict[str, Fraction], heading: str)
     if all(value == 1 for value in numbers) or (parts and not is_stray and task.cells is None and min(numbers) >= 0):
         return "score"
     raise unsure(task, "rank", "score")
+
+
+def _check_places(recipe: Recipe, task: Task, values: dict[str, Fraction]) -> None:
+    """An agent's n-th best rank is at most n. Ratings from 1 to 5 seldom keep to that."""
+    lists = [sorted(values[cell] for cell in cells if cell in values) for cells in _lists(recipe, task)]
+    if 2 * sum(any(x > n for n, x in enumerate(row, 1)) for row in lists) >= len(lists):
+        recipe.doubt("the numbers were read as ranks, though they skip places; if higher is better", cells="score")
 
 
 def _scale(match: re.Match[str]) -> str | None:

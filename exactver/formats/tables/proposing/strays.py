@@ -20,9 +20,9 @@ Grid = list[dict[Column, Fraction]]
 
 def check_keys(recipe: Recipe) -> None:
     """Classes may well apply for rooms. But beside a column that could be the names, "Class" is seldom meant."""
-    for side, (k, *_) in ((side, keys) for side in ("agent", "object") if (keys := getattr(recipe, side))):
-        if k.is_only(v.NO_NAME) and not recipe.said(side) and (recipe.unread or recipe.is_paired):
-            recipe.doubt(f"{k} was read as the {side}s' names; if another column has them", **{side: "COLUMN"})
+    for side, keys in (("agent", recipe.agent), ("object", recipe.object)):
+        if keys and keys[0].is_only(v.NO_NAME) and not recipe.said(side) and (recipe.unread or recipe.is_paired):
+            recipe.doubt(f"{keys[0]} was read as the {side}s' names; if another column has them", **{side: "COLUMN"})
 
 
 def check_rows(recipe: Recipe, names: Names) -> None:
@@ -87,9 +87,7 @@ def check_columns(recipe: Recipe, task: Task) -> None:
     tops = sorted(max(row.get(k, Fraction(0)) for row in grid) for k in columns)
     usual = median_low(tops)
     last_rank = max(len(columns), len(task.items.known)) if recipe.cells == "rank" else 0
-    # "Mon 9", "Mon 11" and so on, and at either end a few headings of another kind.
-    numbered = columns.where(lambda k: any(map(str.isdigit, k.heading)))
-    are_numbered = len(numbered) > 3 and 3 * len(numbered) > 2 * len(columns)
+    misfits = _misfits(columns)
     for k in new:
         own = [row[k] for row in grid if k in row]
         # Three weak signs, of which any two count.
@@ -102,11 +100,18 @@ def check_columns(recipe: Recipe, task: Task) -> None:
         if is_odd or is_high + is_titled + is_unlisted > 1:
             options = {"if it is no part of the grid": {"columns": columns - [k]}, "if it is": {"columns": columns}}
             raise recipe.either(f"{k} is unlike the other columns", options, table.place(table.header, k))
-        is_titled |= k.is_only(v.ADMINISTRATIVE) and not k.is_only(v.OBJECT | v.AGENT)
-        is_titled |= k in (columns[0], columns[-1]) and not k.cells
-        is_titled |= are_numbered and not numbered[0] <= k <= numbered[-1]
-        if is_titled or (is_high and min(len(own), len(columns)) > 2 and min(own) > tops[-2]):
+        if is_titled or k in misfits or (is_high and min(len(own), len(columns)) > 2 and min(own) > tops[-2]):
             recipe.doubt(f"{k} is unlike the other columns; if it is no object", ignore=[k])
+
+
+def _misfits(columns: Columns) -> set[Column]:
+    """Those headed like "Max students", empty ones at either end, and those outside a run such as "Mon 9, Mon 11"."""
+    found = set(columns.only(v.ADMINISTRATIVE) - columns.only(v.OBJECT | v.AGENT))
+    found.update(k for k in (columns[0], columns[-1]) if not k.cells)
+    numbered = columns.where(lambda k: any(map(str.isdigit, k.heading)))
+    if len(numbered) > 3 and 3 * len(numbered) > 2 * len(columns):
+        found.update(k for k in columns if not numbered[0] <= k <= numbered[-1])
+    return found
 
 
 def _is_off_scale(own: list[Fraction], usual: Fraction, last_rank: int, grid: Grid) -> bool:
