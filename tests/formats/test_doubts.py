@@ -261,3 +261,52 @@ def test_a_last_column_of_fillers_is_no_stray(read, notes):
 def test_a_lone_zero_is_no_sum(read):
     found = read("Name,Art,Bio\nAna,,0\nBo,,0\nCy,,0\nDi,0,\n", cells="rank")
     assert found.preferences == Instance({"Ana": "Bio", "Bo": "Bio", "Cy": "Bio", "Di": "Art"}).preferences
+
+
+def test_a_former_place_read_as_the_result_gives_a_warning(write, notes):
+    load_allocation(write("Name,Current school,Class\nAna,Art,7a\nBo,Bio,7b\n"), BASE, notes=notes)
+    assert any("'Current school' was read as the result" in warning for warning in warnings(notes))
+
+
+def test_a_word_for_no_preferences_is_no_object(read):
+    assert read("Name,1st,2nd\nAna,Art,Bio\nBo,noprefs,\n") == Instance({"Ana": "Art > Bio", "Bo": []})
+
+
+def test_a_comment_among_the_names_is_refused(read):
+    with pytest.raises(InputError, match="'// late entries' may be no agent"):
+        read("Name,1st,2nd\nAna,Art,Bio\n// late entries,Art,Bio\nBo,Bio,Art\n")
+
+
+def test_numbers_without_known_headings_offer_the_first_row_as_headings(read):
+    table = "Wie,7,8\nAna,1,2\nBo,2,1\n"
+    with pytest.raises(InputError, match="--read heading=1"):
+        read(table, cells="rank")
+    assert read(table, cells="rank", read="heading=1") == Instance({"Ana": "7 > 8", "Bo": "8 > 7"})
+
+
+@pytest.mark.parametrize("heading", ["Begeleider", "Host"])
+def test_other_words_for_a_supervisor_group_the_limits(heading, read):
+    found = read("Name,1st,2nd\nAna,Art,Bio\n", quotas=[f"Project,{heading},Max\nArt,Kim,1\nBio,Kim,1\n"])
+    assert [item["objects"] for item in found.to_document()["constraints"]] == [["Art", "Bio"]]
+
+
+def test_a_shared_order_takes_the_one_column_of_numbers(read):
+    said = ("priorities.shared=true", "priorities.cells=score")
+    found = read("Name,1st\nAna,Art\nBo,Art\n", priorities="Wie,Cijfer\nAna,6\nBo,8\n", read=said)
+    assert found.priorities == {"Art": (("Bo",), ("Ana",))}
+
+
+def test_a_new_column_beside_a_kept_sum_gives_a_warning(read, notes):
+    read("Name,1st\nAna,Art\n", supply="Project,A,B,C\nArt,1,1,1\n", read=("supply.sum=A,B", "supply.ignore="))
+    assert any("neither reads nor ignores 'C'" in warning for warning in warnings(notes))
+
+
+@pytest.mark.parametrize("setting", ["grouped=true", "percent=Projects", "share=Projects"])
+def test_a_key_for_quotas_without_effect_gives_a_warning(setting, read, notes):
+    read("Name,1st\nAna,Art\n", quotas=["Projects,Max\nArt,1\n"], read=f"quotas.{setting}")
+    assert any("has no effect" in warning for warning in warnings(notes))
+
+
+def test_a_rule_for_repeats_has_no_effect_on_who_got_what(write, notes):
+    load_allocation(write("Student,Assigned\nAna,Art\n"), BASE, read="allocation.repeated=last", notes=notes)
+    assert any("'repeated' has no effect" in warning for warning in warnings(notes))
